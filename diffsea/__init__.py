@@ -1,0 +1,41 @@
+"""Differentiable seakeeping and hull design.
+
+Names load on first use, so that the command line can start without JAX.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_MODULES = ("criteria", "crossings", "slamming", "sliding")
+_HOMES = {
+    "errors": ("InputError", "RangeWarning"),
+    "hull.offsets": ("Hull",),
+    "hull.forms": ("parametric_ship", "wigley"),
+    "hull.hydrostatics": ("Hydrostatics",),
+    "hull.ship": ("Ship",),
+    "waves.sea": ("Sea", "heading_from_compass"),
+    "process.gaussian": ("Process",),
+    "hydro.solver": ("Solver",),
+    "hydro.model": ("StripModel",),
+    "hydro.motions": ("Motions",),
+    "hydro.response": ("raos", "respond"),
+    "design.optimiser": ("Optimum", "Variable", "optimise"),
+    "io.hulls": ("read_hull", "write_hull"),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+__all__ = sorted([*_MODULES, *_HOME_OF])
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"diffsea.{name}")
+    if name in _HOME_OF:
+        return getattr(importlib.import_module(f"diffsea.{_HOME_OF[name]}"), name)
+    raise AttributeError(f"module 'diffsea' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

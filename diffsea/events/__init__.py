@@ -1,0 +1,1 @@
+"""Event rates and tails of a Gaussian process."""

@@ -1,0 +1,67 @@
+"""Level crossings and peaks of a Gaussian process. Rates are per second.
+
+Keel emergence, deck wetness and propeller emergence are crossings of the relative motion, at the
+local draft, the freeboard and the propeller's depth.
+"""
+
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike
+
+from diffsea.numerics import checks, safe
+from diffsea.process.gaussian import Process
+
+
+def standardised(level: ArrayLike, variance: Array) -> Array:
+    """level / σ. It stops at a million, so that a still process has a finite logarithm."""
+    return level / jnp.sqrt(variance + (1e-6 * level) ** 2 + safe.tiny())
+
+
+def log_mean_rate(m0: Array, m2: Array) -> Array:
+    """ln of the zero-crossing rate √(m₂/m₀) / 2π."""
+    floor = safe.tiny()
+    return (safe.log(m2 + floor**2) - jnp.log(m0 + floor)) / 2 - jnp.log(2 * jnp.pi)
+
+
+def log_exceedance(process: Process, *, level: ArrayLike) -> Array:
+    """ln of `exceedance`."""
+    checks.finite(level=level)
+    return -(standardised(level, process.moment(0)) ** 2) / 2
+
+
+def exceedance(process: Process, *, level: ArrayLike) -> Array:
+    """The share of cycles whose amplitude exceeds `level`: exp(−a²/2m₀), after Rayleigh."""
+    return jnp.exp(log_exceedance(process, level=level))
+
+
+def log_rate(process: Process, *, level: ArrayLike) -> Array:
+    """ln of `rate`. It keeps a usable gradient where the rate underflows."""
+    return log_mean_rate(process.moment(0), process.moment(2)) + log_exceedance(
+        process, level=level
+    )
+
+
+def rate(process: Process, *, level: ArrayLike) -> Array:
+    """Up-crossings of `level` per second: √(m₂/m₀) / 2π · exp(−a²/2m₀), Rice's formula."""
+    return jnp.exp(log_rate(process, level=level))
+
+
+def log_significant_amplitude(process: Process) -> Array:
+    """ln of `significant_amplitude`."""
+    return safe.log(significant_amplitude(process))
+
+
+def significant_amplitude(process: Process) -> Array:
+    """2 √m₀: near enough the mean of the highest third of the amplitudes."""
+    return 2 * process.std()
+
+
+def log_most_probable_largest(process: Process, *, duration: ArrayLike) -> Array:
+    """ln of `most_probable_largest`."""
+    return safe.log(most_probable_largest(process, duration=duration))
+
+
+def most_probable_largest(process: Process, *, duration: ArrayLike) -> Array:
+    """√(2 m₀ ln N), for the N cycles in `duration` seconds: the level crossed once on average."""
+    checks.positive(duration=duration)
+    log_cycles = jnp.log(duration) + log_mean_rate(process.moment(0), process.moment(2))
+    return process.std() * safe.sqrt(2 * log_cycles)

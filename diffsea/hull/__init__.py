@@ -1,0 +1,1 @@
+"""Hull geometry and hydrostatics."""

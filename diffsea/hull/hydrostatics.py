@@ -1,0 +1,91 @@
+"""Hydrostatics of a hull whose sections vary linearly between its stations."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.hull.offsets import Hull
+from diffsea.hull.sections import Section, wetted_section
+from diffsea.numerics import safe
+from diffsea.numerics.quadrature import moment_weights
+
+Scalar = Float[Array, ""]
+
+
+class Hydrostatics(eqx.Module):
+    """SI units. Positions are from the aft perpendicular and the baseline."""
+
+    volume: Scalar
+    displacement: Scalar
+    lcb: Scalar
+    kb: Scalar
+    gm: Scalar
+    gm_longitudinal: Scalar
+    waterplane_area: Scalar
+    lcf: Scalar
+    wetted_area: Scalar
+    length_pp: Scalar
+    beam: Scalar  # the greatest breadth of the waterline
+    draft: Scalar
+    freeboard: Scalar  # the least, over the stations that reach the deck
+    block_coefficient: Scalar
+    prismatic_coefficient: Scalar
+    midship_coefficient: Scalar
+    waterplane_coefficient: Scalar
+
+
+def waterline_height(
+    x: ArrayLike, length_pp: ArrayLike, draft: ArrayLike, trim: ArrayLike
+) -> Array:
+    """Height of the still water above the baseline at x. Trim is by the stern."""
+    return draft + trim * (0.5 - x / length_pp)  # type: ignore[operator, return-value]
+
+
+def wetted_sections(hull: Hull, waterline: Float[Array, " stations"]) -> Section:
+    clip = jax.vmap(wetted_section, in_axes=(0, 0, None))
+    return clip(hull.y, hull.z - waterline[:, None], hull.length_pp)
+
+
+def reaches_deck(y: Array, z: Array) -> Array:
+    """Which stations end at a deck. Those through a bulb alone close on the centre plane."""
+    return (y[:, -1] > 0.25 * y.max(axis=1)) | (z[:, -1] >= z[:, -1].mean())
+
+
+@jax.jit
+def compute_hydrostatics(
+    hull: Hull, draft: Array, trim: Array, kg: Array, rho: Array
+) -> Hydrostatics:
+    waterline = waterline_height(hull.x, hull.length_pp, draft, trim)
+    sections = wetted_sections(hull, waterline)
+    weights = moment_weights(hull.x - hull.length_pp / 2)
+    volume, volume_moment, _ = weights @ sections.area
+    plane, plane_moment, plane_inertia = weights @ sections.breadth
+
+    lcb = hull.length_pp / 2 + safe.divide(volume_moment, volume)
+    flotation = safe.divide(plane_moment, plane)
+    depth = safe.divide(weights[0] @ sections.vertical_moment, volume)
+    kb = waterline_height(lcb, hull.length_pp, draft, trim) + depth
+    bm = safe.divide(weights[0] @ sections.transverse_inertia, volume)
+    bm_longitudinal = safe.divide(plane_inertia - plane_moment * flotation, volume)
+    beam, largest = sections.breadth.max(), sections.area.max()
+    freeboards = jnp.where(reaches_deck(hull.y, hull.z), hull.z[:, -1] - waterline, jnp.inf)
+    return Hydrostatics(
+        volume=volume,
+        displacement=rho * volume,
+        lcb=lcb,
+        kb=kb,
+        gm=kb + bm - kg,
+        gm_longitudinal=kb + bm_longitudinal - kg,
+        waterplane_area=plane,
+        lcf=hull.length_pp / 2 + flotation,
+        wetted_area=2 * weights[0] @ (sections.lengths.sum(axis=1)),
+        length_pp=hull.length_pp,
+        beam=beam,
+        draft=draft,
+        freeboard=freeboards.min(),
+        block_coefficient=safe.divide(volume, hull.length_pp * beam * draft),
+        prismatic_coefficient=safe.divide(volume, hull.length_pp * largest),
+        midship_coefficient=safe.divide(largest, beam * draft),
+        waterplane_coefficient=safe.divide(plane, hull.length_pp * beam),
+    )

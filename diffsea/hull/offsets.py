@@ -1,0 +1,111 @@
+"""A hull as offsets on transverse stations."""
+
+from collections.abc import Sequence
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+from numpy.typing import ArrayLike as Table
+
+from diffsea.errors import InputError
+from diffsea.numerics import checks
+
+
+class Hull(eqx.Module):
+    """The port half of a symmetric monohull.
+
+    `x` is forward from the aft perpendicular and rises from station to station. Each row of `y`
+    (half-breadth) and `z` (height above the baseline) runs from keel to deck. Straight lines join
+    the points, and close the contour to the centre plane at both ends.
+    """
+
+    x: Float[Array, " stations"]
+    y: Float[Array, "stations points"]
+    z: Float[Array, "stations points"]
+    length_pp: Float[Array, ""]
+    # The length before any scaling, so that scaled hulls share one band of wave frequencies.
+    unscaled_length: Float[Array, ""]
+
+    def __init__(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, *, length_pp: ArrayLike) -> None:
+        self.x, self.y, self.z = checks.real(x), checks.real(y), checks.real(z)
+        self.length_pp = self.unscaled_length = checks.real(length_pp)
+        if self.y.ndim != 2 or self.y.shape != self.z.shape or self.y.shape[:1] != self.x.shape:
+            raise InputError(
+                f"x, y and z have shapes {self.x.shape}, {self.y.shape} and {self.z.shape}. Give "
+                "(stations,) and twice (stations, points), or use Hull.from_offsets."
+            )
+        checks.positive(length_pp=self.length_pp)
+        checks.finite(**{"An offset x": self.x, "An offset y": self.y, "An offset z": self.z})
+        checks.rising(x=self.x)
+        if checks.is_concrete(self.x):
+            checks.require(
+                lambda y, x: y >= 0,
+                "A half-breadth is {:g} m at x = {:g} m. Give the port side only, with y ≥ 0.",
+                self.y,
+                np.asarray(self.x)[:, None],
+            )
+
+    @classmethod
+    def from_offsets(cls, x: Table, y: Table, z: Table, *, length_pp: ArrayLike) -> "Hull":
+        """From columns of points, any number a station. Points with equal x form a station."""
+        columns = [np.asarray(column, float) for column in (x, y, z)]
+        if any(column.shape != (columns[0].size,) for column in columns):
+            raise InputError("x, y and z must be lists of equal length, with one entry a point.")
+        checks.finite(**{"An offset x": columns[0]})
+        order = np.argsort(columns[0], kind="stable")
+        stations, starts = np.unique(columns[0][order], return_index=True)
+        contours = np.split(np.stack(columns[1:], axis=1)[order], starts[1:])
+        return cls.from_contours(stations, contours, length_pp=length_pp)
+
+    @classmethod
+    def from_contours(
+        cls, x: Table, contours: Sequence[np.ndarray], *, length_pp: ArrayLike
+    ) -> "Hull":
+        """From one array of (y, z) points for each station, keel first or deck first."""
+        if len(contours) < 2 or max(map(len, contours)) < 2:
+            raise InputError(
+                "A hull needs two or more stations, with two or more points on a station. "
+                "Give all the points of a station the same x."
+            )
+        points = max(map(len, contours))
+        rising = [c[::-1] if c[0, 1] > c[-1, 1] else c for c in contours]
+        # Repeating the deck edge gives every station the same number of points.
+        padded = np.stack([np.pad(c, [(0, points - len(c)), (0, 0)], "edge") for c in rising])
+        order = np.argsort(np.asarray(x))
+        y, z = padded[order].transpose(2, 0, 1)
+        return cls(np.asarray(x)[order], y, z, length_pp=length_pp)
+
+    def offsets(self) -> np.ndarray:
+        """Rows of x, y, z, without repeated points."""
+        x = np.broadcast_to(np.asarray(self.x)[:, None], self.y.shape)
+        rows = np.stack([x, self.y, self.z], axis=-1).reshape(-1, 3)
+        return rows[np.r_[True, np.any(rows[1:] != rows[:-1], axis=1)]]
+
+    def scaled(
+        self, *, length: ArrayLike = 1.0, beam: ArrayLike = 1.0, depth: ArrayLike = 1.0
+    ) -> "Hull":
+        """The hull with every x, y and z multiplied by these scales."""
+        checks.positive(length_scale=length, beam_scale=beam, depth_scale=depth)
+        scaled = (self.x * length, self.y * beam, self.z * depth, self.length_pp * length)
+        return eqx.tree_at(lambda h: (h.x, h.y, h.z, h.length_pp), self, scaled)
+
+    def keel_height(self, x: ArrayLike) -> Array:
+        """Height of the keel above the baseline at x."""
+        return jnp.interp(x, self.x, self.z[:, 0])
+
+    def deck_height(self, x: ArrayLike) -> Array:
+        """Height of the deck edge above the baseline at x."""
+        return jnp.interp(x, self.x, self.z[:, -1])
+
+    def check_position(self, x: ArrayLike) -> None:
+        """Refuse an x beyond the ship's ends."""
+        if checks.is_concrete(self.x, self.length_pp):
+            stations, length = np.asarray(self.x), float(self.length_pp)
+            aft, fore = min(stations[0], 0.0), max(stations[-1], length)
+            checks.require(
+                lambda v: (v >= aft - 1e-4 * length) & (v <= fore + 1e-4 * length),
+                f"x = {{:g}} m lies outside the ship, which runs from {aft:g} to {fore:g} m. "
+                "Measure x forward from the aft perpendicular.",
+                x,
+            )

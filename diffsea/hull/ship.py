@@ -1,0 +1,128 @@
+"""A hull with its loading."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.errors import InputError, warn
+from diffsea.hull.hydrostatics import (
+    Hydrostatics,
+    compute_hydrostatics,
+    reaches_deck,
+    waterline_height,
+    wetted_sections,
+)
+from diffsea.hull.offsets import Hull
+from diffsea.hull.sections import Section
+from diffsea.numerics import checks
+from diffsea.numerics.constants import GRAVITY, SEA_WATER
+
+
+class Ship(eqx.Module):
+    """A hull floating upright at `draft` amidships, with `trim` (m) by the stern.
+
+    Its mass is its displacement, and its centre of gravity lies over the centre of buoyancy, `kg`
+    above the baseline. `gyradii` are for roll, pitch and yaw, without added mass; they default to
+    0.37 B, L/4 and L/4. `roll_damping_ratio` is the viscous share of critical damping.
+    """
+
+    hull: Hull
+    draft: Float[Array, ""]
+    kg: Float[Array, ""]
+    trim: Float[Array, ""]
+    given_gyradii: Float[Array, "3"] | None
+    roll_damping_ratio: Float[Array, ""]
+    rho: Float[Array, ""]
+    g: Float[Array, ""]
+
+    def __init__(
+        self,
+        hull: Hull,
+        *,
+        draft: ArrayLike,
+        kg: ArrayLike,
+        trim: ArrayLike = 0.0,
+        gyradii: ArrayLike | Sequence[ArrayLike] | None = None,
+        roll_damping_ratio: ArrayLike = 0.0,
+        rho: ArrayLike = SEA_WATER,
+        g: ArrayLike = GRAVITY,
+    ) -> None:
+        checks.finite(draft=draft, kg=kg, trim=trim)
+        checks.positive(rho=rho, g=g)
+        checks.non_negative(roll_damping_ratio=roll_damping_ratio)
+        self.hull = hull
+        self.draft, self.kg, self.trim = checks.real(draft), checks.real(kg), checks.real(trim)
+        self.given_gyradii = None if gyradii is None else checks.real(gyradii)
+        self.roll_damping_ratio = checks.real(roll_damping_ratio)
+        self.rho, self.g = checks.real(rho), checks.real(g)
+        if self.given_gyradii is not None:
+            if self.given_gyradii.shape != (3,):
+                raise InputError("gyradii needs three numbers: for roll, pitch and yaw, in metres.")
+            checks.positive(gyradii=self.given_gyradii)
+        check_afloat(hull, self.draft, self.trim)
+
+    @property
+    def hydrostatics(self) -> Hydrostatics:
+        return compute_hydrostatics(self.hull, self.draft, self.trim, self.kg, self.rho)
+
+    @property
+    def gyradii(self) -> Float[Array, "3"]:
+        if self.given_gyradii is not None:
+            return self.given_gyradii
+        quarter = self.hull.length_pp / 4
+        return jnp.stack([0.37 * self.hydrostatics.beam, quarter, quarter])
+
+    @property
+    def sections(self) -> Section:
+        return wetted_sections(self.hull, self.waterline(self.hull.x))
+
+    def waterline(self, x: ArrayLike) -> Array:
+        """Height of the still water above the baseline at x."""
+        return waterline_height(x, self.hull.length_pp, self.draft, self.trim)
+
+    def local_draft(self, x: ArrayLike) -> Array:
+        """Depth of the keel below the still water at x."""
+        self.hull.check_position(x)
+        return self.waterline(x) - self.hull.keel_height(x)
+
+    def freeboard(self, x: ArrayLike) -> Array:
+        """Height of the deck edge above the still water at x."""
+        self.hull.check_position(x)
+        return self.hull.deck_height(x) - self.waterline(x)
+
+
+def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
+    """Refuse a waterline that misses the hull."""
+    if not checks.is_concrete(hull, draft, trim):
+        return
+    arrays: list[Any] = [
+        np.asarray(a) for a in (hull.x, hull.y, hull.z, hull.length_pp, draft, trim)
+    ]
+    x, y, z, length, draft_, trim_ = arrays
+    water = np.asarray(waterline_height(x, length, draft_, trim_))
+    loading = f"The draft of {draft_:g} m" + (f" with a trim of {trim_:g} m" if trim_ else "")
+    wet = (z < water[:, None]).any(axis=1) & (y > 0).any(axis=1)
+    if not (y > 0).any():
+        raise InputError("Every half-breadth is zero. Check the y column of the offsets.")
+    if wet.sum() < 2:
+        raise InputError(
+            f"{loading} is at or below the keel (z = {z.min():g} m), so the hull does not float. "
+            "Give a deeper draft, measured from z = 0."
+        )
+    flooding = np.where(reaches_deck(y, z), water - z.max(axis=1), -np.inf)
+    if flooding.max() > 1e-6 * length:
+        at = flooding.argmax()
+        raise InputError(
+            f"{loading} is above the deck (z = {z[at].max():g} m at x = {x[at]:g} m). "
+            "Give a smaller draft, or offsets that reach higher."
+        )
+    tunnel = wet & (z[:, 0] > water)
+    if tunnel.any():
+        warn(
+            f"At x = {x[tunnel][0]:g} m the centreline is dry but the hull is wet further out. "
+            "The flow is solved for a monohull, with that gap closed at the waterline."
+        )

@@ -1,0 +1,1 @@
+"""Strip theory: from section flow to motions in a sea."""

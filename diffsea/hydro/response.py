@@ -1,0 +1,140 @@
+"""From a ship to its motions in regular waves and in a sea."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Complex
+
+from diffsea.errors import InputError, warn
+from diffsea.hull.ship import Ship
+from diffsea.hydro.model import StripModel
+from diffsea.hydro.motions import Motions
+from diffsea.hydro.solver import Solver
+from diffsea.hydro.vessel import Vessel
+from diffsea.numerics import checks
+from diffsea.numerics.trig import direction_cosines
+from diffsea.process.gaussian import Process
+from diffsea.waves.sea import Sea, WaveSystem
+
+WEAK_THEORY = (
+    "the ship nearly keeps pace with the waves (|ωe| < 2U/L and < ω/2). Strip theory is weak "
+    "there, and surge, sway and yaw are capped; treat those results as rough."
+)
+
+
+def as_vessel(ship: Ship | Vessel, solver: Solver | None) -> Vessel:
+    if isinstance(ship, Ship):
+        return StripModel(ship, solver)
+    if solver is not None and solver != ship.solver:
+        raise InputError("This model was built with another solver. Pass the solver only once.")
+    return ship
+
+
+def check_stability(gm: float, rolls: bool) -> None:
+    """Refuse GM ≤ 0 if the waves excite roll, and warn otherwise."""
+    if gm > 0:
+        return
+    cause = f"GM is {gm:.3f} m, so the ship cannot float upright."
+    if rolls:
+        raise InputError(f"{cause} Lower kg or widen the hull.")
+    warn(f"{cause} Only the results in long-crested head and following seas hold.")
+
+
+def keeps_pace(
+    omega: ArrayLike, encounter: ArrayLike, speed: ArrayLike, length: ArrayLike
+) -> Array:
+    """Which waves are met too slowly for strip theory."""
+    return (abs(encounter) < 2 * speed / length) & (abs(encounter) < omega / 2)  # type: ignore
+
+
+def _condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
+    if np.ndim(speed) or np.ndim(heading):
+        raise InputError("speed and heading are single numbers. Use jax.vmap for several.")
+    checks.non_negative(speed=speed)
+    checks.finite(heading=heading)
+    return checks.real(speed), checks.real(heading)
+
+
+def _check_result(vessel: Vessel, omega: Array, speed: Array, heading: Array, share: Array) -> None:
+    if not isinstance(vessel, StripModel) or not checks.is_concrete(
+        vessel, omega, speed, heading, share
+    ):
+        return
+    w, beta, u = np.asarray(omega), np.asarray(heading), float(speed)
+    check_stability(float(vessel.hydrostatics.gm), bool(np.any(np.abs(np.sin(beta)) > 1e-6)))
+    encounter = w - w**2 * u * np.cos(beta) / float(vessel.g)
+    weak = keeps_pace(w, encounter, u, float(vessel.ship.hull.length_pp))
+    if np.sum(weak * np.asarray(share)) > 0.05:
+        warn(
+            f"At {u:g} m/s, from ω = {w[weak].min():.3g} to {w[weak].max():.3g} rad/s {WEAK_THEORY}"
+        )
+
+
+@jax.jit
+def _raos(vessel: Vessel, omega: Array, speed: Array, heading: Array) -> Array:
+    return vessel.raos(omega.ravel(), speed, heading).reshape(6, *omega.shape)
+
+
+def raos(
+    ship: Ship | Vessel,
+    omega: ArrayLike,
+    *,
+    speed: ArrayLike,
+    heading: ArrayLike,
+    solver: Solver | None = None,
+) -> Complex[Array, "6 *omega"]:
+    """Surge, sway, heave (m/m), roll, pitch and yaw (rad/m) of the centre of gravity.
+
+    With the wave cos(ωe t) at the centre of gravity, a motion is Re[RAO · exp(iωe t)]. `heading`
+    is where the waves travel: π for head seas, π/2 towards port.
+    """
+    vessel, omega = as_vessel(ship, solver), checks.real(omega)
+    checks.non_negative(omega=omega)
+    speed, heading = _condition(speed, heading)
+    _check_result(vessel, omega, speed, heading, checks.real(1.0))
+    return _raos(vessel, omega, speed, heading)
+
+
+def _system_lines(vessel: Vessel, system: WaveSystem, speed: Array, heading: Array) -> tuple:
+    band, count = system.band(vessel.cut_off), vessel.solver.directions
+
+    def direction(index: Array, heading: Array) -> tuple:
+        lines = vessel.lines(band, speed, heading)
+        variance = system.variance(lines.omega, lines.width, band, index, count)
+        return lines, jnp.broadcast_to(heading, variance.shape), variance
+
+    headings = heading + system.directions(count)[0]
+    fan = jax.vmap(direction, out_axes=-2)(np.arange(headings.size), headings)
+    return jax.tree.map(lambda a: a.reshape(*a.shape[:-2], -1), fan)
+
+
+@jax.jit
+def _respond(vessel: Vessel, sea: Sea, speed: Array, heading: Array) -> Motions:
+    systems = [_system_lines(vessel, system, speed, heading) for system in sea.systems]
+    lines, headings, variance = jax.tree.map(lambda *a: jnp.concatenate(a, axis=-1), *systems)
+    doppler = lines.omega * speed * direction_cosines(headings)[0] / vessel.g
+    # Where ωe turns back in following seas, the curvature still spreads a line.
+    slope = jnp.sqrt((1 - 2 * doppler) ** 2 + (doppler * lines.width / lines.omega) ** 2 + 1e-12)
+    process = Process(lines.omega * (1 - doppler), variance, lines.raos, slope * lines.width)
+    return Motions(vessel, speed, lines.omega, headings, process)
+
+
+def respond(
+    ship: Ship | Vessel,
+    sea: Sea,
+    *,
+    speed: ArrayLike,
+    heading: ArrayLike,
+    solver: Solver | None = None,
+) -> Motions:
+    """The ship's motions in a sea, at `speed` (m/s) and `heading` (rad; π is head seas).
+
+    Unless the sea has an `omega_range`, wave frequencies run from below its energy to the larger
+    of 2.5 rad/s and 8 √(g/L).
+    """
+    motions = _respond(as_vessel(ship, solver), sea, *_condition(speed, heading))
+    if checks.is_concrete(motions):
+        variance = np.asarray(motions.process.variance)
+        share = checks.real(variance / max(variance.sum(), 1e-30))
+        _check_result(motions.vessel, motions.omega, motions.speed, motions.heading, share)
+    return motions

@@ -1,0 +1,118 @@
+"""A ship's sections with their flow, solved once and reused for every speed, heading and sea."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Complex, Float
+
+from diffsea.hull.sections import panel_nodes
+from diffsea.hull.ship import Ship
+from diffsea.hydro.section_flow import Panels, solve_section
+from diffsea.hydro.solver import Solver
+from diffsea.numerics.spline import apply_weights, spline_weights
+from diffsea.numerics.trig import cos_sin
+
+# The range of ω² ℓ / g that is solved, where ℓ² is the mean section area.
+_LOWEST, _HIGHEST = 0.008, 50.0
+
+
+def _stretch(wave_number: Array | float) -> Array:
+    """The coordinate in which the solved frequencies are even: densest where the flow changes."""
+    return jnp.arcsinh(jnp.log(wave_number / 1.5) / 2)
+
+
+class Strips(eqx.Module):
+    """Positions are from the centre of gravity, and roll is about it."""
+
+    x: Float[Array, " stations"]
+    panels: Panels
+    fade: Float[Array, " stations"]
+    potential: Complex[Array, "frequencies stations 3 panels"]
+    added_mass: Complex[Array, "frequencies stations 4"]  # a − i b/ω for 22, 33, 44 and 24
+    height: Float[Array, ""]  # of the centre of gravity above the water
+    size: Float[Array, ""]
+    rho: Float[Array, ""]
+    g: Float[Array, ""]
+
+    def at(self, table: Array, omega: Float[Array, " n"], speed: Array) -> Array:
+        """Interpolate a table over the solved frequencies at signed frequencies `omega`.
+
+        The added mass in heave has no limit at zero frequency, so it levels off below U/L.
+        """
+        floor = (_LOWEST * self.g / self.size) ** 2 + (speed / (self.x[-1] - self.x[0])) ** 4
+        square = jnp.sqrt(omega**4 + floor)
+        ends = np.arcsinh(np.log(np.array([_LOWEST, _HIGHEST]) / 1.5) / 2)
+        u = (_stretch(square * self.size / self.g) - ends[0]) / (ends[1] - ends[0])
+        values = apply_weights(spline_weights(u, len(table)), table)
+        sign = (omega / jnp.sqrt(square)).reshape(-1, *[1] * (table.ndim - 1))
+        return jax.lax.complex(values.real, sign * values.imag)
+
+
+def solve_strips(ship: Ship, solver: Solver) -> Strips:
+    sections, hydrostatics = ship.sections, ship.hydrostatics
+    size = jnp.sqrt(hydrostatics.volume / ship.hull.length_pp)
+    ends = np.arcsinh(np.log(np.array([_LOWEST, _HIGHEST]) / 1.5) / 2)
+    k = 1.5 * np.exp(2 * np.sinh(np.linspace(*ends, solver.section_frequencies))) / size
+    panels = Panels(*jax.vmap(lambda section: panel_nodes(section, solver.panels))(sections))
+    flow = jax.vmap(solve_section, in_axes=(0, None), out_axes=1)(panels, k)
+
+    height = ship.kg - ship.waterline(hydrostatics.lcb)
+    sway, heave, roll = jnp.moveaxis(flow.potential, 2, 0)
+    a22, a33, a44, a24 = jnp.moveaxis(flow.added_mass, 2, 0)
+    about_gravity = [a22, a33, a44 + 2 * height * a24 + height**2 * a22, a24 + height * a22]
+    return Strips(
+        x=ship.hull.x - hydrostatics.lcb,
+        panels=panels,
+        fade=sections.fade,
+        potential=jnp.stack([sway, heave, roll + height * sway], 2)
+        * sections.fade[None, :, None, None],
+        added_mass=jnp.stack(about_gravity, 2) * (ship.rho * sections.fade)[None, :, None],
+        height=height,
+        size=size,
+        rho=ship.rho,
+        g=ship.g,
+    )
+
+
+def wave_loads(
+    strips: Strips,
+    omega: Float[Array, " n"],
+    flow_omega: Array,
+    speed: Array,
+    cos: Array,
+    sin: Array,
+) -> Complex[Array, "n 8 stations"]:
+    """Loads per metre of length and of wave amplitude, in phase with the wave at each station.
+
+    The first five are the undisturbed wave's (Froude–Krylov): surge, its moment about the centre
+    of gravity, sway, heave and roll. The last three are the sway, heave and roll momentum whose
+    rate of change is the diffraction force, by Haskind's relation with potentials at `flow_omega`.
+    """
+
+    def station(panels: Panels, fade: Array, potential: Array, omega: Array) -> Array:
+        k = omega**2 / strips.g
+        even, odd = panels.wave_means(k, k * sin)
+        n2, n3, n4 = panels.normals
+        y, z = (panels.y[1:] + panels.y[:-1]) / 2, (panels.z[1:] + panels.z[:-1]) / 2
+        # The roll lever changes along a panel. Left out, long-wave roll would not match GM.
+        lever = (n2**2 + n3**2) / (12 + k**2 * (n2**2 + n3**2) / 5) * k
+        roll = (n4 + strips.height * n2) * odd - lever * (n2 * odd - sin * n3 * even)
+        # The surge force is the pressure gradient over the section's area.
+        across = k * sin * y
+        small = jnp.abs(across) < 1e-3
+        sinc = jnp.where(small, 1 - across**2 / 6, cos_sin(across)[1] / jnp.where(small, 1, across))
+        surge = k * cos * y * sinc * jnp.exp(k * z) * n2
+        pressure = jnp.stack([surge, surge * (z - strips.height), n2 * odd, -n3 * even, roll]).sum(
+            1
+        )
+        froude_krylov = 2 * strips.rho * strips.g * fade * pressure * np.array([1j, 1j, 1j, 1, 1j])
+
+        vertical, lateral = n3 * even - sin * n2 * odd, n3 * odd + sin * n2 * even
+        flux = jnp.sum(potential * jnp.stack([lateral, vertical, lateral]), axis=1)
+        momentum = -2 * strips.rho * omega * flux * np.array([1, 1j, 1])
+        return jnp.concatenate([froude_krylov, momentum])
+
+    along = jax.vmap(station, in_axes=(0, 0, 0, None), out_axes=1)
+    potential = strips.at(strips.potential, flow_omega, speed)
+    return jax.vmap(along, in_axes=(None, None, 0, 0))(strips.panels, strips.fade, potential, omega)

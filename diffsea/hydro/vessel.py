@@ -1,0 +1,43 @@
+"""What the statistics need of a ship, whether its motions are solved here or imported."""
+
+import abc
+
+import equinox as eqx
+from jaxtyping import Array, ArrayLike, Complex, Float
+
+from diffsea.hydro.solver import Solver
+
+DOFS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+
+
+class Lines(eqx.Module):
+    """The response to waves from one direction, on a quadrature over their frequency."""
+
+    omega: Float[Array, " lines"]
+    width: Float[Array, " lines"]
+    raos: Complex[Array, "6 lines"]
+
+
+class Vessel(eqx.Module):
+    solver: eqx.AbstractVar[Solver]
+    g: eqx.AbstractVar[Array]
+    centre_of_gravity: eqx.AbstractVar[Array]
+    cut_off: eqx.AbstractVar[Array]  # the highest wave frequency integrated by default
+
+    @abc.abstractmethod
+    def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]: ...
+
+    @abc.abstractmethod
+    def lines(self, band: Array, speed: Array, heading: Array) -> Lines: ...
+
+    @abc.abstractmethod
+    def check_position(self, x: ArrayLike) -> None: ...
+
+    @abc.abstractmethod
+    def waterline(self, x: ArrayLike) -> Array: ...
+
+    @abc.abstractmethod
+    def local_draft(self, x: ArrayLike) -> Array: ...
+
+    @abc.abstractmethod
+    def freeboard(self, x: ArrayLike) -> Array: ...

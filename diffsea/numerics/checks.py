@@ -1,0 +1,70 @@
+"""Input checks. They act on concrete values, and pass traced ones through."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from diffsea.errors import InputError, warn
+
+
+def real(value: Any) -> Array:
+    """`value` as an array of JAX's current float type. Concrete values stay concrete."""
+    dtype = jnp.result_type(float)
+    with jax.ensure_compile_time_eval():
+        return jnp.asarray(np.asarray(value, dtype) if is_concrete(value) else value, dtype)
+
+
+def is_concrete(*values: Any) -> bool:
+    return not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
+
+
+def _breach(holds: Callable[..., Any], message: str, values: tuple[Any, ...]) -> str | None:
+    if not is_concrete(values):
+        return None
+    arrays = np.broadcast_arrays(*(np.asarray(value) for value in values))
+    with np.errstate(all="ignore"):
+        failed = np.flatnonzero(~np.asarray(holds(*arrays)))
+    return message.format(*(a.flat[failed[0]] for a in arrays)) if failed.size else None
+
+
+def require(holds: Callable[..., Any], message: str, *values: Any) -> None:
+    """Raise `message`, formatted with the first of `values` for which `holds` is false."""
+    if (text := _breach(holds, message, values)) is not None:
+        raise InputError(text)
+
+
+def expect(holds: Callable[..., Any], message: str, *values: Any) -> None:
+    """Like `require`, but only warn."""
+    if (text := _breach(holds, message, values)) is not None:
+        warn(text)
+
+
+def positive(**values: Any) -> None:
+    for name, value in values.items():
+        message = f"{name} is {{:g}}. Give a finite number above zero."
+        require(lambda v: np.isfinite(v) & (v > 0), message, value)
+
+
+def non_negative(**values: Any) -> None:
+    for name, value in values.items():
+        message = f"{name} is {{:g}}. Give a finite number of zero or more."
+        require(lambda v: np.isfinite(v) & (v >= 0), message, value)
+
+
+def finite(**values: Any) -> None:
+    for name, value in values.items():
+        require(np.isfinite, f"{name} is {{:g}}. Give a finite number.", value)
+
+
+def rising(**values: Any) -> None:
+    for name, value in values.items():
+        if np.ndim(value) != 1 or len(value) < 2:
+            raise InputError(f"{name} must be a list of two or more rising numbers.")
+        if is_concrete(value):
+            array = np.asarray(value)
+            message = f"{name} goes from {{:g}} to {{:g}}. Sort it, and give each value once."
+            require(np.less, message, array[:-1], array[1:])

@@ -1,0 +1,37 @@
+"""Small linear systems, in plain array operations.
+
+LAPACK is avoided on purpose: two of jaxlib's batched calls can each wait for the other's thread,
+which hangs a machine with few cores.
+"""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Complex, Float
+
+
+def _inverse(matrix: Float[Array, "n n"]) -> Float[Array, "n n"]:
+    """Gauss–Jordan elimination in place. A positive definite matrix needs no pivoting."""
+    index = np.arange(len(matrix))
+
+    def sweep(i: Array, a: Array) -> Array:
+        here = index == i
+        row = jnp.where(here, -1.0, a[i])
+        kept = jnp.where(here[:, None] | here[None], 0.0, a)
+        return kept - row[:, None] * (row / a[i, i])[None]
+
+    return -jax.lax.fori_loop(0, len(matrix), sweep, matrix)
+
+
+def solve_positive(matrix: Float[Array, "n n"], rows: Float[Array, "m n"]) -> Float[Array, "m n"]:
+    """Solve a symmetric positive definite system for each of `rows`."""
+    inverse = _inverse(jax.lax.stop_gradient(matrix))
+    return jax.lax.custom_linear_solve(
+        lambda x: x @ matrix, rows, lambda _, b: b @ inverse, symmetric=True
+    )
+
+
+def solve_2x2(matrix: Complex[Array, "2 2"], b: Complex[Array, "2"]) -> Complex[Array, "2"]:
+    """Cramer's rule."""
+    (a, p), (q, d) = matrix
+    return jnp.stack([d * b[0] - p * b[1], a * b[1] - q * b[0]]) / (a * d - p * q)

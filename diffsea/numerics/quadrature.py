@@ -1,0 +1,80 @@
+"""Integration rules."""
+
+import math
+from functools import cache
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Complex, Float
+
+from diffsea.numerics.trig import cis, cos_sin, horner
+
+
+@cache
+def gauss(points: int) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss–Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+def to_nodes(from_start: Array, from_end: Array) -> Array:
+    """Add what each interval of the last axis gives to its first and to its second node."""
+    rest = [(0, 0)] * (from_start.ndim - 1)
+    return jnp.pad(from_start, [*rest, (0, 1)]) + jnp.pad(from_end, [*rest, (1, 0)])
+
+
+def trapezoid_weights(x: Float[Array, " n"]) -> Float[Array, " n"]:
+    half = jnp.diff(x) / 2
+    return to_nodes(half, half)
+
+
+def moment_weights(x: Float[Array, " n"]) -> Float[Array, "3 n"]:
+    """Weights for ∫ f dx, ∫ x f dx and ∫ x² f dx, exact for f linear between the nodes."""
+    a, b = x[:-1], x[1:]
+
+    def towards(near: Array, far: Array) -> Array:
+        second = (3 * near**2 + 2 * near * far + far**2) / 12
+        return (b - a)[None] * jnp.stack([jnp.full_like(a, 0.5), (2 * near + far) / 6, second])
+
+    return to_nodes(towards(a, b), towards(b, a))
+
+
+def _sinc_and_slopes(theta: Array) -> tuple[Array, Array, Array]:
+    """½∫ cos θt, ½∫ t sin θt and ½∫ t² cos θt over −1 < t < 1."""
+    small = jnp.abs(theta) < 0.5
+    square = jnp.where(small, theta, 0.0) ** 2
+    inverse = 1 / jnp.where(small, 1.0, theta)
+    cosine, sine = cos_sin(theta)
+    zeroth = sine * inverse
+    first = (zeroth - cosine) * inverse
+
+    def series(power: int) -> Array:
+        odd = power % 2
+        orders = range(odd, odd + 12, 2)
+        return horner(
+            [(-1) ** (n // 2) / math.factorial(n) / (n + power + 1) for n in orders], square
+        )
+
+    return (
+        jnp.where(small, series(0), zeroth),
+        jnp.where(small, theta * series(1), first),
+        jnp.where(small, series(2), zeroth - 2 * first * inverse),
+    )
+
+
+def wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Complex[Array, "2 n"]:
+    """Weights for ∫ f e^(−iκx) dx and ∫ x f e^(−iκx) dx, exact for f linear between the nodes.
+
+    Unlike the trapezoid rule they do not alias waves as short as the spacing (Filon's idea).
+    """
+    half, middle = jnp.diff(x) / 2, (x[1:] + x[:-1]) / 2
+    zeroth, first, second = _sinc_and_slopes(kappa * half)
+    phase = half * cis(-kappa * middle)
+
+    def towards(end: int) -> Array:
+        plain = jax.lax.complex(zeroth, -end * first)
+        moment = middle * plain + half * jax.lax.complex(end * second, -first)
+        return jnp.stack([phase * plain, phase * moment])
+
+    return to_nodes(towards(-1), towards(1))

@@ -1,0 +1,1 @@
+"""Stationary Gaussian processes held as spectral lines."""

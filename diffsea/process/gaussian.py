@@ -1,0 +1,149 @@
+"""`Process`: what every event statistic is computed from."""
+
+from collections.abc import Callable
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Complex, Float
+
+from diffsea.errors import InputError
+from diffsea.numerics import checks, safe
+from diffsea.numerics.quadrature import trapezoid_weights
+from diffsea.numerics.trig import cos_sin
+
+
+class Process(eqx.Module):
+    """A stationary zero-mean Gaussian process of one or more channels, held as spectral lines.
+
+    Channel c is the sum over lines of Re[transfer[c] · a · exp(iωt)], with independent complex
+    Gaussian amplitudes a of mean square 2 · variance. `omega` is the encounter frequency, and may
+    be negative. Each line stands for a band of frequencies `bandwidth` wide.
+
+    Statistics of a process with one channel are scalars; otherwise they have one entry a channel.
+    """
+
+    omega: Float[Array, " lines"]
+    variance: Float[Array, " lines"]
+    transfer: Complex[Array, "channels lines"]
+    bandwidth: Float[Array, " lines"]
+
+    @classmethod
+    def from_spectrum(
+        cls, omega: ArrayLike, density: ArrayLike, transfer: ArrayLike | None = None
+    ) -> "Process":
+        """From a one-sided spectrum per rad/s, by the trapezoid rule on the given frequencies.
+
+        `transfer` (channels, omega) turns it into one or more responses.
+        """
+        omega, density = checks.real(omega), checks.real(density)
+        checks.rising(omega=omega)
+        checks.non_negative(density=density)
+        rows = (
+            jnp.ones((1, omega.size)) if transfer is None else jnp.atleast_2d(jnp.asarray(transfer))
+        )
+        if density.shape != omega.shape or rows.shape[1:] != omega.shape:
+            raise InputError(
+                f"omega, density and transfer have shapes {omega.shape}, {density.shape} and "
+                f"{rows.shape}. Give (n,), (n,) and (channels, n)."
+            )
+        checks.finite(transfer=rows)
+        weights = trapezoid_weights(omega)
+        bandwidth = weights * np.r_[2, np.ones(omega.size - 2), 2]
+        return cls(omega, density * weights, rows.astype(jnp.result_type(complex)), bandwidth)
+
+    @property
+    def channels(self) -> int:
+        return self.transfer.shape[-2]
+
+    def with_transfer(self, transfer: Array) -> "Process":
+        """Other responses to the same waves."""
+        return Process(self.omega, self.variance, jnp.atleast_2d(transfer), self.bandwidth)
+
+    def channel(self, index: int) -> "Process":
+        return self.with_transfer(self.transfer[index])
+
+    def combine(self, weights: ArrayLike) -> "Process":
+        """Weighted sums of the channels: one for a vector of weights, several for a matrix."""
+        matrix = jnp.atleast_2d(jnp.asarray(weights))
+        return self.with_transfer(jnp.sum(matrix[:, :, None] * self.transfer[None], axis=1))
+
+    def stack(self, *others: "Process") -> "Process":
+        """This process's channels, then those of others that respond to the same waves."""
+        return self.with_transfer(jnp.concatenate([p.transfer for p in (self, *others)]))
+
+    def derivative(self, order: int = 1) -> "Process":
+        """The time derivative: velocity for order 1, acceleration for 2."""
+        return self.with_transfer(self.transfer * (1j**order * self.omega**order)[None])
+
+    def _per_channel(self, values: Array) -> Array:
+        return values[..., 0] if self.channels == 1 else values
+
+    def _weighted(self, order: float) -> Array:
+        if order == 0:
+            return self.variance
+        if order > 0 and order % 2 == 0:
+            return self.variance * self.omega ** int(order)
+        still = self.omega == 0
+        return jnp.where(
+            still, 0.0, self.variance * jnp.abs(jnp.where(still, 1, self.omega)) ** order
+        )
+
+    def moment(self, order: float) -> Array:
+        """The spectral moment mₙ = ∫ |ωe|ⁿ S dω, of any real order."""
+        return self._per_channel(safe.abs2(self.transfer) @ self._weighted(order))
+
+    def cross_moment(self, order: float) -> Complex[Array, "channels channels"]:
+        """∫ |ωe|ⁿ Hᵢ Hⱼ* S dω over positive encounter frequencies.
+
+        The real part for order 0 is the covariance, and for order 2 that of the velocities. The
+        imaginary part for order 1 is the mean of xᵢ · dxⱼ/dt.
+        """
+        h = jnp.where(self.omega[None] < 0, self.transfer.conj(), self.transfer)
+        return (h * self._weighted(order)[None]) @ h.conj().T
+
+    def covariance(self) -> Float[Array, "channels channels"]:
+        return self.cross_moment(0).real
+
+    def std(self) -> Array:
+        """The root mean square, √m₀."""
+        return safe.sqrt(self.moment(0))
+
+    def zero_crossing_period(self) -> Array:
+        """2π √(m₀/m₂); zero for a process that does not move."""
+        return 2 * jnp.pi * safe.divide(self.std(), safe.sqrt(self.moment(2)))
+
+    def autocorrelation(self, t: ArrayLike, derivative: int = 0) -> Array:
+        """ψ(t) = E[x(0) x(t)] or a derivative of it, with the shape of `t` (then the channels).
+
+        A sum of lines would repeat after 2π / bandwidth. Each line is faded out before then.
+        """
+        power = (safe.abs2(self.transfer) * self.variance[None]).T
+
+        def psi(lag: Array) -> Array:
+            column = lag.reshape(-1, 1)
+            lines = cos_sin(column * self.omega[None])[0] * fade(column * self.bandwidth[None])
+            return (lines @ power).reshape(*lag.shape, -1)
+
+        function = psi
+        for _ in range(derivative):
+            function = _slope(function)
+        return self._per_channel(function(checks.real(t)))
+
+
+def fade(phase_spread: Array) -> Array:
+    """One until neighbouring lines are half a turn apart, and zero before they agree again."""
+    return jnp.exp(-(jnp.clip(phase_spread / 3.8, -2.5, 2.5) ** 8))
+
+
+def _slope(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    return lambda t: jax.jvp(function, (t,), (jnp.ones_like(t),))[1]
+
+
+def single_channel(process: Process, what: str) -> None:
+    if process.channels != 1:
+        raise InputError(
+            f"{what} needs a process with one channel, not {process.channels}. "
+            "Pick one with process.channel(i)."
+        )

@@ -1,0 +1,180 @@
+"""A sea state: one or more wave systems, each with a spectrum, a direction and a spread."""
+
+from collections.abc import Sequence
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.errors import InputError
+from diffsea.numerics import checks, safe
+from diffsea.numerics.constants import GRAVITY
+from diffsea.waves.spectra import Jonswap, Spectrum, Tabulated
+
+Band = ArrayLike | Sequence[ArrayLike]
+
+_PHILLIPS = 0.0081
+
+
+def check_band(omega_range: Band) -> Array:
+    band = checks.real(omega_range)
+    if band.shape != (2,):
+        raise InputError("omega_range needs two numbers: the lowest and highest frequency, rad/s.")
+    checks.positive(omega_range=band)
+    checks.rising(omega_range=band)
+    return band
+
+
+class WaveSystem(eqx.Module):
+    spectrum: Spectrum
+    direction: Float[Array, ""]
+    spreading: Float[Array, ""] | None
+    omega_range: Float[Array, "2"] | None
+
+    def band(self, cut_off: ArrayLike) -> Float[Array, "2"]:
+        """The frequencies to integrate. `cut_off` ends them unless the system has its own range."""
+        low, high = self.spectrum.extent()
+        if self.omega_range is None:
+            high = jnp.minimum(high, cut_off)
+            return jnp.stack([jnp.minimum(low, high / 2), high])
+        if isinstance(self.spectrum, Tabulated):
+            return jnp.clip(self.omega_range, low, high)
+        return self.omega_range
+
+    def directions(self, count: int) -> tuple[Array, Array]:
+        """Directions from the heading, and their shares of the energy."""
+        if self.spreading is None:
+            return self.direction[None], jnp.ones(1)
+        # cosⁿ is near a Gaussian of variance 1/n, so narrow spreads get a narrower fan.
+        span = ((2 / np.pi) ** 4 + (self.spreading / 25) ** 2) ** -0.25
+        offsets = span * ((2 * np.arange(count) + 1) / count - 1)
+        shares = jnp.cos(offsets) ** self.spreading
+        return self.direction + offsets, shares / shares.sum()
+
+    def variance(self, omega: Array, width: Array, band: Array, index: Array, count: int) -> Array:
+        """The variance of each line in the direction numbered `index`."""
+        return self.directions(count)[1][index] * self.spectrum.variance(omega, width, band)
+
+
+class Sea(eqx.Module):
+    """A stationary sea. Add two to get a wind sea with a swell.
+
+    Every constructor takes these options:
+
+    - `direction` (rad) is added to the heading that `respond` is given.
+    - `spreading` is the power n of a cosⁿ spread over ±90°. Without it the sea is long-crested.
+    - `omega_range` (rad/s) cuts the spectrum to that band, without scaling it up again.
+
+    A period is given as one of `tp` (peak), `tz` (zero crossing), `t1` (mean) or `t0m1` (energy).
+    """
+
+    systems: tuple[WaveSystem, ...]
+
+    @classmethod
+    def _of(
+        cls,
+        spectrum: Spectrum,
+        direction: ArrayLike,
+        spreading: ArrayLike | None,
+        omega_range: Band | None,
+    ) -> "Sea":
+        checks.finite(direction=direction)
+        if spreading is not None:
+            checks.non_negative(spreading=spreading)
+        spread = None if spreading is None else checks.real(spreading)
+        band = None if omega_range is None else check_band(omega_range)
+        return cls((WaveSystem(spectrum, checks.real(direction), spread, band),))
+
+    @classmethod
+    def jonswap(
+        cls,
+        hs: ArrayLike,
+        tp: ArrayLike | None = None,
+        *,
+        gamma: ArrayLike = 3.3,
+        direction: ArrayLike = 0.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+        **period: ArrayLike,
+    ) -> "Sea":
+        """A JONSWAP sea with peak enhancement `gamma`."""
+        spectrum = Jonswap.from_period(hs, gamma, tp=tp, **period)
+        return cls._of(spectrum, direction, spreading, omega_range)
+
+    @classmethod
+    def bretschneider(
+        cls,
+        hs: ArrayLike,
+        tp: ArrayLike | None = None,
+        *,
+        direction: ArrayLike = 0.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+        **period: ArrayLike,
+    ) -> "Sea":
+        """S = 5/16 Hs² ωp⁴ ω⁻⁵ exp(−1.25 ωp⁴/ω⁴)."""
+        spectrum = Jonswap.from_period(hs, 1.0, tp=tp, **period)
+        return cls._of(spectrum, direction, spreading, omega_range)
+
+    @classmethod
+    def pierson_moskowitz(
+        cls,
+        hs: ArrayLike,
+        tp: ArrayLike | None = None,
+        *,
+        direction: ArrayLike = 0.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+        g: ArrayLike = GRAVITY,
+        **period: ArrayLike,
+    ) -> "Sea":
+        """The fully developed sea, whose tail is 0.0081 g² ω⁻⁵ and whose period follows from `hs`.
+
+        Given a period too, it is the two-parameter form, which equals Bretschneider's.
+        """
+        if tp is None and not period:
+            checks.positive(hs=hs)
+            tp = 2 * np.pi * (5 * hs**2 / (16 * _PHILLIPS * g**2)) ** 0.25
+        spectrum = Jonswap.from_period(hs, 1.0, tp=tp, **period)
+        return cls._of(spectrum, direction, spreading, omega_range)
+
+    @classmethod
+    def tabulated(
+        cls,
+        omega: ArrayLike,
+        density: ArrayLike,
+        *,
+        direction: ArrayLike = 0.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+    ) -> "Sea":
+        """A spectrum in m² s/rad at rising frequencies in rad/s, evenly spaced or not."""
+        spectrum = Tabulated(checks.real(omega), checks.real(density))
+        checks.rising(omega=spectrum.omega)
+        checks.non_negative(omega=spectrum.omega, density=spectrum.values)
+        if spectrum.omega.shape != spectrum.values.shape:
+            raise InputError("omega and density differ in length. Give one density a frequency.")
+        return cls._of(spectrum, direction, spreading, omega_range)
+
+    def __add__(self, other: "Sea") -> "Sea":
+        return Sea(self.systems + other.systems)
+
+    @property
+    def hs(self) -> Array:
+        """4 √m₀ of the spectra before any band is cut from them."""
+        return 4 * safe.sqrt(sum(system.spectrum.total_variance() for system in self.systems))
+
+    def density(self, omega: ArrayLike) -> Array:
+        """The spectrum summed over directions, m² s/rad."""
+        omega = jnp.asarray(omega)
+        total = jnp.zeros(omega.shape)
+        for system in self.systems:
+            low, high = (0.0, np.inf) if system.omega_range is None else system.omega_range
+            total += jnp.where((omega >= low) & (omega <= high), system.spectrum.density(omega), 0)
+        return total
+
+
+def heading_from_compass(*, course: ArrayLike, waves_from: ArrayLike) -> Array:
+    """The heading, 0 to 2π, of waves that come from a compass bearing. All in radians."""
+    return jnp.mod(jnp.pi + course - waves_from, 2 * jnp.pi)
