@@ -20,9 +20,23 @@ class Lines(eqx.Module):
 
 class Vessel(eqx.Module):
     solver: eqx.AbstractVar[Solver]
-    g: eqx.AbstractVar[Array]
-    centre_of_gravity: eqx.AbstractVar[Array]
-    cut_off: eqx.AbstractVar[Array]  # the highest wave frequency integrated by default
+
+    @property
+    @abc.abstractmethod
+    def g(self) -> Array: ...
+
+    @property
+    @abc.abstractmethod
+    def length_pp(self) -> Array: ...
+
+    @property
+    @abc.abstractmethod
+    def centre_of_gravity(self) -> Float[Array, "3"]: ...
+
+    @property
+    @abc.abstractmethod
+    def cut_off(self) -> Array:
+        """The highest wave frequency integrated by default."""
 
     @abc.abstractmethod
     def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]: ...

@@ -1,0 +1,3 @@
+from diffsea.cli import main
+
+main()

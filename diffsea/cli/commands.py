@@ -1,0 +1,182 @@
+"""The commands. Each imports what it needs when it runs, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from diffsea import __version__
+from diffsea.cli.terminal import running
+from diffsea.errors import InputError
+from diffsea.io.files import protect, to_json, write_text
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+_COMPILING = "Solving (a first run compiles)"
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"diffsea {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Differentiable seakeeping and hull design. Start with: diffsea init DIR"""
+
+
+def _frequencies(text: str) -> Any:
+    import numpy as np
+
+    try:
+        if ":" not in text:
+            return np.array([float(part) for part in text.split(",")])
+        first, last, count = text.split(":")
+        if 0 < int(count) <= 100_000:
+            return np.linspace(float(first), float(last), int(count)).round(12)
+    except ValueError:
+        pass
+    raise InputError(f"--omega is '{text}'. Give rad/s as 0.4,0.5 or as FIRST:LAST:COUNT.")
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder for the example.")],
+    json: Json = False,
+) -> None:
+    """Write a commented example study and its hull."""
+    with running(json) as terminal:
+        from diffsea.study.example import write_example
+
+        files = [str(file) for file in write_example(folder)]
+        terminal.show(
+            {"files": files}, f"Wrote {' and '.join(files)}. Next: diffsea evaluate {files[0]}"
+        )
+
+
+@app.command()
+def rao(
+    file: StudyFile,
+    omega: Annotated[
+        str | None, typer.Option(help="Wave frequencies, rad/s: 0.4,0.5 or 0.2:2:50.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="A .csv or .nc file to write.")] = None,
+    json: Json = False,
+) -> None:
+    """Motions in regular waves, at the study's speeds and headings."""
+    with running(json) as terminal:
+        from diffsea.io import results
+        from diffsea.report import tables
+        from diffsea.study.evaluation import transfer_functions
+        from diffsea.study.study import read_study
+
+        study = read_study(file)
+        if out:
+            protect([out], study.sources)
+            results.check_suffix(out, ".csv", ".nc")
+        terminal.progress(_COMPILING)
+        axes, raos = transfer_functions(study, None if omega is None else _frequencies(omega))
+        rows = results.rao_rows(axes, raos)
+        if out:
+            results.write_raos(out, axes, raos)
+        records = [dict(zip(results.RAO_COLUMNS, row, strict=True)) for row in rows]
+        shown = f"Wrote {len(rows)} RAOs to {out}." if out else tables.raos(rows)
+        terminal.show({"format": results.FORMAT, "results": records}, shown)
+
+
+@app.command()
+def evaluate(file: StudyFile, json: Json = False) -> None:
+    """Hydrostatics, and every criterion at every speed and heading."""
+    with running(json) as terminal:
+        from diffsea.report import tables
+        from diffsea.study import evaluation
+        from diffsea.study.study import read_study
+
+        study = read_study(file)
+        terminal.progress(_COMPILING)
+        result = evaluation.evaluate(study)
+        terminal.show(result, tables.hydrostatics(result), tables.criteria(result))
+
+
+@app.command()
+def sensitivity(
+    file: StudyFile,
+    wrt: Annotated[
+        list[str] | None, typer.Option(help="Dotted paths, with commas. Default: all.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Derivatives and elasticities of every criterion."""
+    with running(json) as terminal:
+        from diffsea.report import tables
+        from diffsea.study import sensitivity as derivatives
+        from diffsea.study.study import read_study
+
+        study = read_study(file)
+        paths = [path.strip() for text in wrt or [] for path in text.split(",") if path.strip()]
+        terminal.progress(_COMPILING)
+        result = derivatives.sensitivity(study, paths)
+        terminal.show(result, tables.sensitivities(result))
+
+
+@app.command()
+def optimise(
+    file: StudyFile,
+    out: Annotated[Path, typer.Option(help="A folder for the new hull, its study and the report.")],
+    json: Json = False,
+) -> None:
+    """Improve the design as the study's [design] table asks. Exits 1 if a limit is missed."""
+    with running(json) as terminal:
+        from diffsea.report import reports
+        from diffsea.study.optimisation import optimise_study
+        from diffsea.study.saving import baked_files
+        from diffsea.study.study import read_study
+
+        study = read_study(file)
+        study.needs("design")
+        targets = [
+            out / name for name in ("offsets.csv", "study.toml", "report.html", "result.json")
+        ]
+        protect(targets, study.sources)
+        if not targets[-1].exists() and (own := [t for t in targets[:2] if t.exists()]):
+            raise InputError(
+                f"{own[0]} is not an earlier result, and would be lost. Write elsewhere."
+            )
+
+        def progress(searches: list[Any]) -> None:
+            done, search = len(searches[0].objectives), searches[0]
+            state = "feasible" if search.best_violation <= 0 else "not yet feasible"
+            terminal.progress(
+                f"Evaluation {done}, {state}", done, study.tasks["design"]["max_evaluations"]
+            )
+
+        terminal.progress(_COMPILING)
+        outcome = optimise_study(study, progress)
+        result = outcome.result | {"warnings": terminal.warnings}
+        # The result goes first: it marks the folder as ours, should the run be cut short.
+        write_text(out / "result.json", to_json(result))
+        for name, text in baked_files(outcome.end).items():
+            write_text(out / name, text)
+        write_text(out / "report.html", reports.optimisation_page(outcome, terminal.warnings))
+        closing = f"{reports.optimisation_summary(outcome)}\nSee {out / 'report.html'}"
+        terminal.show(result, *reports.optimisation_tables(outcome), closing)
+        if not result["feasible"]:
+            terminal.errors.print(
+                "Infeasible: " + "; ".join(result["violations"]) + ".", style="red"
+            )
+            raise typer.Exit(1)
+
+
+app.command("optimize", hidden=True)(optimise)

@@ -1,0 +1,103 @@
+"""What every command shares: JAX's set-up, progress, warnings, errors and output."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+from rich.table import Table as Grid
+from rich.text import Text
+
+from diffsea.errors import InputError, RangeWarning
+from diffsea.io.files import to_json
+
+if TYPE_CHECKING:
+    from diffsea.report.tables import Table
+
+
+def configure_jax() -> None:
+    """Turn on float64, and keep compiled code for the next run."""
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    if not jax.config.jax_compilation_cache_dir:
+        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        folder = Path(home or os.path.expanduser("~/.cache")) / "diffsea"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return
+        jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+
+
+class Terminal:
+    """Results go to standard output. Progress and warnings go to standard error."""
+
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        self.warnings: list[str] = []
+        self.errors = Console(
+            stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
+        )
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+        self.bar = Progress(*columns, TimeRemainingColumn(), console=self.errors, transient=True)
+        self.bar.disable = not self.errors.is_terminal
+        self.task = self.bar.add_task("Starting", total=None)
+
+    def progress(self, text: str, done: float = 0, total: float | None = None) -> None:
+        self.bar.update(self.task, description=text, completed=done, total=total)
+
+    def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, RangeWarning) and str(message) not in self.warnings:
+            self.warnings.append(str(message))
+            self.errors.print(f"Warning: {message}", style="yellow")
+
+    def show(self, result: dict[str, Any], *parts: "Table | str") -> None:
+        if not self.bar.disable:
+            self.bar.stop()
+        if self.as_json:
+            sys.stdout.write(to_json(result | {"warnings": self.warnings}))
+            return
+        console = Console(markup=False, highlight=False, emoji=False)
+        if not console.is_terminal:
+            console.width = 200
+        for part in parts:
+            if isinstance(part, str):
+                console.print(part, soft_wrap=True)
+            elif part.rows:
+                console.print(Text(part.title, style="bold"), _grid(part), "", sep="\n")
+
+
+def _grid(table: "Table") -> Grid:
+    grid = Grid(box=None, header_style="underline")
+    for index, name in enumerate(table.header):
+        side: Any = "left" if index in table.text_columns else "right"
+        grid.add_column(Text(name), justify=side, overflow="fold")
+    for index, row in enumerate(table.rows):
+        grid.add_row(*map(Text, row), style="red" if index in table.flagged else None)
+    return grid
+
+
+@contextmanager
+def running(as_json: bool) -> Iterator[Terminal]:
+    for stream in (sys.stdout, sys.stderr):
+        # Units such as m/s² must not crash an old Windows console.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    terminal = Terminal(as_json)
+    try:
+        with terminal.bar, warnings.catch_warnings():
+            warnings.simplefilter("always", RangeWarning)
+            warnings.showwarning = terminal.warn
+            configure_jax()
+            yield terminal
+    except InputError as error:
+        terminal.errors.print(f"Error: {error}", style="red")
+        raise typer.Exit(2) from None

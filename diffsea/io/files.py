@@ -1,0 +1,131 @@
+"""Reading text as people save it, and writing results so that nothing is lost."""
+
+import codecs
+import json
+import math
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from diffsea.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or key in front of the input errors raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(place)):
+            raise
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    file = Path(path)
+    try:
+        if file.stat().st_size > MAX_BYTES:
+            raise InputError(f"{file}: larger than {MAX_BYTES >> 20} MB. Export it more coarsely.")
+        return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Check the file's name and folder.") from None
+
+
+def _decode(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    head = raw[:400]
+    if head.count(0) > len(head) / 4:
+        return raw.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    # A few accents among ASCII are too little to detect, and are nearly always Windows-1252.
+    foreign = sum(a > 127 and b > 127 for a, b in zip(raw[:100_000], raw[1:100_001], strict=False))
+    if foreign > 8:
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(raw).best()) is not None:
+            return str(best)
+    return raw.decode("cp1252", errors="replace")
+
+
+def read_text(path: PathLike) -> str:
+    """The file's text in any common encoding, with plain line ends."""
+    try:
+        text = _decode(read_bytes(path))
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file, or it is damaged. Save it as UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def protect(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Refuse, before any work is done, outputs that would replace an input or cannot be written."""
+    sources = [source for source in map(Path, inputs) if source.exists()]
+    for output in map(Path, outputs):
+        if output.is_dir():
+            raise InputError(f"{output} is a folder. Give the name of a file.")
+        if output.exists() and any(output.samefile(source) for source in sources):
+            raise InputError(f"{output} is an input, and would be overwritten. Write elsewhere.")
+        folder = next(parent for parent in output.absolute().parents if parent.exists())
+        if not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"{folder} is not a folder that can be written to. Write elsewhere.")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is complete."""
+    target = Path(path)
+    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        cause = error.strerror or error
+        raise InputError(
+            f"{target}: cannot write: {cause}. Free space, or write elsewhere."
+        ) from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON: arrays become lists, and what is not finite becomes null."""
+    return json.dumps(_plain(value), indent=2) + "\n"

@@ -1,0 +1,75 @@
+"""Result files."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from diffsea import __version__
+from diffsea.errors import InputError
+from diffsea.io.files import PathLike, replacing
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT = 1
+RAO_COLUMNS = ("speed_m_s", "heading_deg", "omega_rad_s", "dof", "amplitude", "phase_deg")
+
+
+def check_suffix(path: PathLike, *known: str) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(
+            f"{path}: cannot write this kind of file. End its name in {' or '.join(known)}."
+        )
+    return suffix
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a name as a formula."""
+    return "'" + cell if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_as_text, header))
+        writer.writerows(map(_as_text, row) for row in rows)
+
+
+def write_netcdf(path: PathLike, dataset: "xarray.Dataset", content: str) -> None:
+    dataset = dataset.assign_attrs(content=content, format=FORMAT, diffsea_version=__version__)
+    with replacing(path) as scratch:
+        dataset.to_netcdf(scratch, engine="h5netcdf")
+
+
+def rao_rows(axes: dict[str, Any], raos: np.ndarray) -> list[tuple]:
+    """One row for each entry of `raos`, whose axes are speed, heading, dof and frequency."""
+    speeds, headings, omega, dofs = (np.asarray(axes[name]).tolist() for name in RAO_COLUMNS[:4])
+    amplitude, phase = np.abs(raos), np.degrees(np.angle(raos + 0.0))
+    return [
+        (
+            speeds[s],
+            headings[h],
+            omega[w],
+            dofs[d],
+            float(amplitude[s, h, d, w]),
+            float(phase[s, h, d, w]),
+        )
+        for s, h, d, w in np.ndindex(raos.shape)
+    ]
+
+
+def write_raos(path: PathLike, axes: dict[str, Any], raos: np.ndarray, **attributes: Any) -> None:
+    if check_suffix(path, ".csv", ".nc") == ".csv":
+        return write_csv(path, RAO_COLUMNS, rao_rows(axes, raos))
+    import xarray
+
+    dimensions = ("speed_m_s", "heading_deg", "dof", "omega_rad_s")
+    variables = {
+        "amplitude": (dimensions, np.abs(raos), {"units": "m/m, rad/m or N m/m"}),
+        "phase_deg": (dimensions, np.degrees(np.angle(raos + 0.0)), {"units": "degree"}),
+    }
+    write_netcdf(path, xarray.Dataset(variables, axes, attributes), "diffsea RAOs")

@@ -1,0 +1,124 @@
+"""Results as tables of text, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from diffsea.numerics.constants import KNOT
+
+Result = dict[str, Any]
+
+_FIGURES = {
+    "length_pp": ("Length between perpendiculars", "m"),
+    "beam": ("Beam at the waterline", "m"),
+    "draft": ("Draft amidships", "m"),
+    "freeboard": ("Least freeboard", "m"),
+    "displacement": ("Displacement", "t"),
+    "volume": ("Volume", "m³"),
+    "block_coefficient": ("Block coefficient", ""),
+    "prismatic_coefficient": ("Prismatic coefficient", ""),
+    "waterplane_area": ("Waterplane area", "m²"),
+    "lcb": ("LCB from the aft perpendicular", "m"),
+    "kb": ("KB", "m"),
+    "gm": ("GM", "m"),
+    "roll_period": ("Natural roll period", "s"),
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    flagged: Sequence[int] = field(default_factory=tuple)  # rows that miss a limit
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+
+def condition(row: Result) -> list[str]:
+    return [f"{row['speed'] / KNOT:.3g}", f"{row['heading_deg']:g}"]
+
+
+CONDITION = ("Knots", "Heading")
+
+
+def _columns(results: Sequence[Result]) -> list[str]:
+    return ["Value"] if len(results) == 1 else ["Before", "After"]
+
+
+def hydrostatics(*results: Result) -> Table:
+    rows = [
+        [
+            label,
+            *(number(r["hydrostatics"][key] / (1000 if unit == "t" else 1)) for r in results),
+            unit,
+        ]
+        for key, (label, unit) in _FIGURES.items()
+        if key in results[0]["hydrostatics"]
+    ]
+    return Table("Hydrostatics", ["", *_columns(results), "Unit"], rows, (0, len(results) + 1))
+
+
+def criteria(*results: Result) -> Table:
+    """One result, or two side by side."""
+    rows, flagged = [], []
+    for index, versions in enumerate(zip(*(r["results"] for r in results), strict=True)):
+        last = versions[-1]
+        missed = last["limit"] is not None and not last["value"] <= last["limit"]
+        flagged += [index] * missed
+        values = [number(row["value"]) for row in versions]
+        limit = number(last["limit"]) + (" missed" if missed else "")
+        rows.append([last["criterion"], *condition(last), *values, last["unit"], limit])
+    low, high = results[-1]["omega_range"]
+    title = f"Criteria, for waves of {low:.3g} to {high:.3g} rad/s"
+    header = ["Criterion", *CONDITION, *_columns(results), "Unit", "Limit"]
+    return Table(title, header, rows, (0, len(results) + 3), flagged)
+
+
+def sensitivities(result: Result) -> Table:
+    groups: dict[tuple, list[Result]] = {}
+    for row in result["results"]:
+        groups.setdefault((row["criterion"], *condition(row)), []).append(row)
+    rows = [
+        [*label, row["variable"], number(row["derivative"]), number(row["elasticity"], 3)]
+        for label, group in groups.items()
+        for row in sorted(group, key=lambda row: -abs(row["elasticity"]))
+        if row["derivative"] or row["elasticity"] or len(group) <= 6
+    ]
+    header = ["Criterion", *CONDITION, "Variable", "Derivative", "Elasticity"]
+    return Table("Sensitivities, ranked by elasticity (% for 1%)", header, rows, (0, 3))
+
+
+def variables(
+    bounds: dict[str, Sequence[float]], before: dict[str, Any], after: dict[str, Any]
+) -> Table:
+    def shown(value: Any) -> str:
+        array = np.ravel(value)
+        return (
+            number(array[0])
+            if array.size == 1
+            else f"{number(array.min(), 3)} to {number(array.max(), 3)}"
+        )
+
+    rows = [
+        [path, shown(before[path]), shown(after[path]), *map(number, bounds[path])]
+        for path in after
+    ]
+    return Table("Design variables", ["Variable", "Before", "After", "Lower", "Upper"], rows)
+
+
+def raos(rows: Sequence[Sequence[Any]]) -> Table:
+    dofs = list(dict.fromkeys(row[3] for row in rows))
+    grouped: dict[tuple, dict[str, str]] = {}
+    for speed, heading, omega, dof, amplitude, _ in rows:
+        key = (f"{speed / KNOT:.3g}", f"{heading:g}", f"{omega:g}")
+        grouped.setdefault(key, {})[dof] = number(amplitude, 3)
+    body = [[*key, *(values[dof] for dof in dofs)] for key, values in grouped.items()]
+    return Table("Amplitudes per metre of wave (m, rad, N·m)", [*CONDITION, "ω", *dofs], body, ())

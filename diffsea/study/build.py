@@ -1,0 +1,160 @@
+"""From a study's settings to the ship, the sea and the criteria. Works on traced numbers too."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from diffsea.design.criteria.base import KINDS, Criterion
+from diffsea.errors import InputError, check_choice
+from diffsea.hull import forms
+from diffsea.hull.offsets import Hull
+from diffsea.hull.ship import Ship
+from diffsea.hydro.model import StripModel
+from diffsea.hydro.solver import Solver
+from diffsea.hydro.vessel import Vessel
+from diffsea.io.files import located
+from diffsea.numerics import checks
+from diffsea.numerics.constants import KNOT
+from diffsea.study.inputs import Inputs
+from diffsea.waves.sea import Sea, check_band
+from diffsea.waves.spectra import PERIODS
+
+Settings = dict[str, Any]
+SCALES = ("length_scale", "beam_scale", "depth_scale")
+
+_FORMS: dict[str, Callable[..., Hull]] = {
+    "wigley": forms.wigley,
+    "parametric": forms.parametric_ship,
+}
+# The keys that each spectrum needs, and those that it may have.
+_SPECTRA = {
+    "bretschneider": (("hs",), PERIODS),
+    "pierson_moskowitz": (("hs",), PERIODS),
+    "jonswap": (("hs",), (*PERIODS, "gamma")),
+    "tabulated": (("omega", "density"), ()),
+}
+
+
+def form_parameters(keys: Settings) -> dict[str, float]:
+    """A built-in hull's parameters, with its defaults, so that each can be varied."""
+    signature = inspect.signature(_FORMS[keys["form"]]).parameters
+    defaults = {n: p.default for n, p in signature.items() if n not in ("length_pp", "stations")}
+    for name in keys.get("parameters", {}):
+        check_choice("parameter", name, defaults)
+    return defaults | keys.get("parameters", {})
+
+
+def scales(settings: Settings) -> tuple[Any, Any, Any]:
+    length, beam, depth = (settings["hull"][name] for name in SCALES)
+    return length, beam, depth
+
+
+def unscaled_hull(inputs: Inputs) -> Hull:
+    keys = inputs.settings["hull"]
+    hull = inputs.hull or _FORMS[keys["form"]](length_pp=keys["length_pp"], **keys["parameters"])
+    lengths = keys["length_pp"], keys.get("unscaled_length", keys["length_pp"])
+    return eqx.tree_at(
+        lambda h: (h.length_pp, h.unscaled_length), hull, tuple(map(checks.real, lengths))
+    )
+
+
+def scaled_loading(settings: Settings) -> Settings:
+    length, beam, depth = scales(settings)
+    loading = dict(settings["loading"])
+    for name in ("draft", "trim", "kg"):
+        loading[name] = loading[name] * depth
+    if "gyradii" in loading:
+        roll, pitch, yaw = loading["gyradii"]
+        loading["gyradii"] = [roll * beam, pitch * length, yaw * length]
+    return loading
+
+
+def ship(inputs: Inputs) -> Ship:
+    settings = inputs.settings
+    length, beam, depth = scales(settings)
+    with located("hull"):
+        hull = unscaled_hull(inputs).scaled(length=length, beam=beam, depth=depth)
+    with located("loading"):
+        return Ship(hull, **scaled_loading(settings), **settings["water"])
+
+
+def solver(settings: Settings) -> Solver:
+    with located("solver"):
+        return Solver(**settings["solver"])
+
+
+def vessel(inputs: Inputs) -> Vessel:
+    return StripModel(ship(inputs), solver(inputs.settings))
+
+
+def _waves(keys: Settings, whole: Settings, g: Any) -> Sea:
+    keys = {name: value for name, value in keys.items() if name != "components"}
+    if "spectrum" not in keys:
+        raise InputError(f"'spectrum' is missing. Add one of: {', '.join(_SPECTRA)}.")
+    spectrum = keys.pop("spectrum")
+    options = dict(
+        direction=keys.pop("direction_deg", 0.0) * np.pi / 180,
+        spreading=keys.pop("spreading", None),
+        omega_range=keys.pop("omega_range", whole.get("omega_range")),
+    )
+    needed, allowed = _SPECTRA[spectrum]
+    if missing := [name for name in needed if name not in keys]:
+        raise InputError(f"'{missing[0]}' is missing. A {spectrum} spectrum needs it.")
+    if extra := [name for name in keys if name not in (*needed, *allowed)]:
+        raise InputError(f"a {spectrum} spectrum takes no '{extra[0]}'. Remove it.")
+    if spectrum == "pierson_moskowitz":
+        options["g"] = g
+    return getattr(Sea, spectrum)(**keys, **options)
+
+
+def wave_tables(sea: Settings) -> dict[str, Settings]:
+    """Each wave system's keys, by its place in the study."""
+    parts = {f"sea.components.{name}": keys for name, keys in sea.get("components", {}).items()}
+    own = not parts or set(sea) - {"components", "omega_range"}
+    return ({"sea": sea} if own else {}) | parts
+
+
+def sea(settings: Settings) -> Sea:
+    systems: tuple = ()
+    whole = settings["sea"]
+    for place, keys in wave_tables(whole).items():
+        with located(place):
+            if keys is not whole and "omega_range" in keys and "omega_range" in whole:
+                outer = check_band(whole["omega_range"])
+                keys = keys | {"omega_range": jnp.clip(check_band(keys["omega_range"]), *outer)}
+            systems += _waves(keys, whole, settings["water"]["g"]).systems
+    return Sea(systems)
+
+
+def criteria(settings: Settings, *, scaled: bool = True) -> dict[str, Criterion]:
+    built = {}
+    for name, keys in settings["criteria"].items():
+        with located(f"criteria.{name}"):
+            criterion = KINDS[keys["kind"]](**{k: v for k, v in keys.items() if k != "kind"})
+            built[name] = criterion.scaled(*scales(settings)) if scaled else criterion
+    return built
+
+
+def conditions(settings: Settings) -> tuple[Array, Array]:
+    """The speeds in m/s, and the headings in degrees."""
+    keys = settings["operation"]
+    return keys["speed"] if "speed" in keys else keys["speed_knots"] * KNOT, keys["heading_deg"]
+
+
+def check(inputs: Inputs) -> None:
+    """Build everything once with concrete numbers, which runs each part's own checks."""
+    settings = inputs.settings
+    ship(inputs)
+    solver(settings)
+    if "sea" in settings:
+        sea(settings)
+    hull = unscaled_hull(inputs)
+    for name, criterion in criteria(settings, scaled=False).items():
+        if (x := criterion.station()) is not None:
+            with located(f"criteria.{name}"):
+                hull.check_position(x)

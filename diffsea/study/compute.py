@@ -1,0 +1,107 @@
+"""The traced computations of a study, over all its speeds and headings."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float
+
+from diffsea.hydro.model import StripModel
+from diffsea.hydro.motions import Motions
+from diffsea.hydro.response import keeps_pace, respond
+from diffsea.hydro.vessel import Vessel
+from diffsea.numerics import safe
+from diffsea.numerics.batching import chunked_map
+from diffsea.study import build
+from diffsea.study.inputs import Inputs
+from diffsea.waves.sea import Sea
+
+# Spectral lines that are worked on at once. Memory follows this.
+_LINES = 10_000
+
+Grid = Float[Array, "speeds headings"]
+
+
+def over_conditions(
+    function: Callable[[Array, Array], Any], settings: build.Settings, lines: int
+) -> Any:
+    """`function(speed, heading)` for every pair, with speed and heading as the leading axes."""
+    speeds, headings = build.conditions(settings)
+    speed, heading = jnp.meshgrid(jnp.asarray(speeds), jnp.radians(headings), indexing="ij")
+    results = chunked_map(function, speed.ravel(), heading.ravel(), chunk=max(_LINES // lines, 1))
+    return jax.tree.map(lambda a: a.reshape(*speed.shape, *a.shape[1:]), results)
+
+
+def line_count(vessel: Vessel, sea: Sea) -> int:
+    fans = sum(len(system.directions(vessel.solver.directions)[0]) for system in sea.systems)
+    return fans * vessel.solver.frequencies
+
+
+def in_sea(function: Callable[[Motions], Any], vessel: Vessel, settings: build.Settings) -> Any:
+    sea = build.sea(settings)
+
+    def condition(speed: Array, heading: Array) -> Any:
+        return function(respond(vessel, sea, speed=speed, heading=heading))
+
+    return over_conditions(condition, settings, line_count(vessel, sea))
+
+
+def hydrostatics(vessel: Vessel) -> dict[str, Array]:
+    if not isinstance(vessel, StripModel):
+        return {}
+    figures = {
+        f.name: getattr(vessel.hydrostatics, f.name)
+        for f in dataclasses.fields(vessel.hydrostatics)
+    }
+    return figures | {"roll_period": 2 * jnp.pi / vessel.roll_frequency}
+
+
+def log_criteria(vessel: Vessel, settings: build.Settings) -> dict[str, Grid]:
+    criteria = build.criteria(settings)
+    return in_sea(
+        lambda m: {name: c.log_value(m) for name, c in criteria.items()}, vessel, settings
+    )
+
+
+def from_log(log: Array) -> Array:
+    """exp, with the floor of the logarithm taken back to zero."""
+    return jnp.where(log < safe.log(0.0) + 1, 0.0, jnp.exp(log))
+
+
+def _diagnose(motions: Motions) -> dict[str, Array]:
+    vessel, process = motions.vessel, motions.process
+    weak = keeps_pace(motions.omega, process.omega, motions.speed, vessel.length_pp)
+    return dict(
+        variance=process.variance.sum(),
+        keeps_pace=safe.divide(jnp.sum(weak * process.variance), process.variance.sum()),
+        rolls=jnp.any(jnp.abs(jnp.sin(motions.heading)) > 1e-6),
+        roll=motions.motion("roll").std(),
+    )
+
+
+@jax.jit
+def assess(inputs: Inputs) -> dict[str, Any]:
+    """Every criterion, with what is needed to judge whether it can be trusted."""
+    settings, vessel = inputs.settings, build.vessel(inputs)
+    criteria, sea = build.criteria(settings), build.sea(settings)
+
+    def measure(motions: Motions) -> dict[str, Any]:
+        values = {name: from_log(c.log_value(motions)) for name, c in criteria.items()}
+        cautions = {name: c.cautions(motions) for name, c in criteria.items()}
+        return dict(values=values, cautions=cautions, **_diagnose(motions))
+
+    return in_sea(measure, vessel, settings) | dict(
+        hydrostatics=hydrostatics(vessel),
+        bands=[system.band(vessel.cut_off) for system in sea.systems],
+        hs=sea.hs,
+    )
+
+
+@jax.jit
+def transfer(inputs: Inputs, omega: Array) -> tuple[Array, dict[str, Array]]:
+    """RAOs as (speed, heading, dof, frequency), and the hydrostatics."""
+    vessel = build.vessel(inputs)
+    raos = over_conditions(lambda u, h: vessel.raos(omega, u, h), inputs.settings, 4 * omega.size)
+    return raos, hydrostatics(vessel)

@@ -1,0 +1,111 @@
+"""A study's criteria and RAOs as labelled results, with their warnings."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import jax
+import numpy as np
+
+from diffsea.errors import warn
+from diffsea.hydro.response import WEAK_THEORY, check_stability, keeps_pace
+from diffsea.hydro.vessel import DOFS
+from diffsea.io.files import located
+from diffsea.io.results import FORMAT
+from diffsea.numerics import checks
+from diffsea.study import build, compute
+from diffsea.study.study import Study
+
+Result = dict[str, Any]
+
+
+def condition_labels(settings: build.Settings) -> Iterator[tuple[tuple[int, int], Result]]:
+    speeds, headings = build.conditions(settings)
+    for i, j in np.ndindex(len(speeds), len(headings)):
+        yield (i, j), {"speed": float(speeds[i]), "heading_deg": float(headings[j])}
+
+
+def warn_where(flags: np.ndarray, settings: build.Settings, message: str) -> None:
+    labels = [label for index, label in condition_labels(settings) if flags[index]]
+    places = [f"{label['speed']:.3g} m/s and {label['heading_deg']:g}°" for label in labels]
+    if places:
+        more = f" and {len(places) - 3} more" if len(places) > 3 else ""
+        warn(f"At {', '.join(places[:3])}{more}: {message}")
+
+
+def _check_ship(study: Study, hydrostatics: Result, rolls: bool) -> None:
+    if not hydrostatics:
+        return
+    with located(study.path), located("loading.kg"):
+        check_stability(float(hydrostatics["gm"]), rolls)
+    settings, length = study.inputs.settings, hydrostatics["length_pp"]
+    if (slenderness := length / hydrostatics["beam"]) < 3:
+        warn(f"L/B is {slenderness:.2g}. Strip theory is for slender hulls, with L/B of 3 or more.")
+    froude = np.max(build.conditions(settings)[0]) / np.sqrt(settings["water"]["g"] * length)
+    if froude > 0.45:
+        warn(f"The Froude number reaches {froude:.2f}. Strip theory holds from 0 to about 0.45.")
+
+
+def _warn_of(found: Result, settings: build.Settings) -> None:
+    warn_where(found["keeps_pace"] > 0.05, settings, WEAK_THEORY)
+    if "loading" in settings and settings["loading"]["roll_damping_ratio"] == 0:
+        undamped = "roll has no viscous damping, so it is overstated. Give roll_damping_ratio."
+        warn_where(found["rolls"], settings, undamped)
+    steep = "RMS roll is above 15°. Linear theory holds only for smaller angles."
+    warn_where(found["roll"] > np.radians(15), settings, steep)
+    chosen = any(
+        "omega_range" in keys
+        for keys in (settings["sea"], *build.wave_tables(settings["sea"]).values())
+    )
+    held = 16 * found["variance"].min() / found["hs"] ** 2 if found["hs"] > 0 else 1.0
+    if held < (0.5 if chosen else 0.9):
+        warn(
+            f"The band of frequencies holds {held:.0%} of the sea's energy. Widen sea.omega_range."
+        )
+    for name, cautions in found["cautions"].items():
+        for message, flags in cautions.items():
+            warn_where(flags, settings, f"for {name}, {message}.")
+
+
+def evaluate(study: Study) -> Result:
+    """Hydrostatics, and every criterion at every speed and heading."""
+    study.needs("sea", "criteria")
+    settings = study.inputs.settings
+    found = jax.device_get(compute.assess(study.inputs))
+    _check_ship(study, found["hydrostatics"], bool(found["rolls"].any()))
+    _warn_of(found, settings)
+    results = [
+        {"criterion": name}
+        | label
+        | {"value": float(found["values"][name][index]), "unit": criterion.unit}
+        | {"limit": None if criterion.limit is None else float(np.asarray(criterion.limit))}
+        for name, criterion in build.criteria(settings, scaled=False).items()
+        for index, label in condition_labels(settings)
+    ]
+    bands = np.array(found["bands"])
+    return {
+        "format": FORMAT,
+        "hydrostatics": {name: float(value) for name, value in found["hydrostatics"].items()},
+        "omega_range": [float(bands.min()), float(bands.max())],
+        "results": results,
+    }
+
+
+def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[Result, np.ndarray]:
+    """The axes, and RAOs as (speed, heading, dof, frequency). By default λ/L runs from 10 to 0.2."""
+    settings = study.inputs.settings
+    g, length = settings["water"]["g"], settings["hull"]["length_pp"]
+    if omega is None:
+        omega = np.linspace(*np.sqrt(2 * np.pi * g / length / np.array([10, 0.2])), 60).round(4)
+    checks.non_negative(omega=omega)
+    raos, hydrostatics = jax.device_get(compute.transfer(study.inputs, omega))
+    speeds, headings = map(np.asarray, build.conditions(settings))
+    beta, speed = np.radians(headings), speeds[:, None, None]
+    _check_ship(study, hydrostatics, bool(np.any(np.abs(np.sin(beta)) > 1e-6)))
+    weak = np.asarray(
+        keeps_pace(omega, omega - omega**2 * speed * np.cos(beta)[:, None] / g, speed, length)
+    )
+    if weak.any():
+        affected = omega[weak.any(axis=(0, 1))]
+        span = f"from ω = {affected.min():.3g} to {affected.max():.3g} rad/s {WEAK_THEORY}"
+        warn_where(weak.any(axis=2), settings, span)
+    return dict(speed_m_s=speeds, heading_deg=headings, omega_rad_s=omega, dof=list(DOFS)), raos

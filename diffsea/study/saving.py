@@ -1,0 +1,48 @@
+"""A study as files that stand alone, with its scales and shape variables baked into the numbers."""
+
+from typing import Any
+
+import jax
+import numpy as np
+import tomli_w
+
+from diffsea.io.hulls import offsets_text
+from diffsea.study import build
+from diffsea.study.schema import FORMAT
+from diffsea.study.study import Study
+
+OFFSETS = "offsets.csv"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return (
+        np.asarray(value).tolist()
+        if isinstance(value, np.generic | np.ndarray | jax.Array)
+        else value
+    )
+
+
+def plain_settings(settings: build.Settings, from_file: bool) -> build.Settings:
+    """The settings as a study file holds them."""
+    plain = {"format": FORMAT} | _plain(settings)
+    if from_file:
+        plain["hull"] = {"file": OFFSETS} | plain["hull"]
+    return plain
+
+
+def baked_files(study: Study) -> dict[str, str]:
+    """The text of the offsets, and of a study that evaluates them."""
+    settings, hull = study.inputs.settings, build.ship(study.inputs).hull
+    for name, criterion in build.criteria(settings).items():
+        keys = settings["criteria"][name]
+        keys.update({key: getattr(criterion, key) for key in keys})
+    settings["loading"] = build.scaled_loading(settings)
+    settings["hull"] = {"length_pp": hull.length_pp}
+    if hull.unscaled_length != hull.length_pp:
+        settings["hull"]["unscaled_length"] = hull.unscaled_length
+    text = tomli_w.dumps({"format": FORMAT, "title": study.title} | plain_settings(settings, True))
+    return {OFFSETS: offsets_text(hull), "study.toml": text}

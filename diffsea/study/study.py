@@ -1,0 +1,82 @@
+"""Reading a study file."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from jaxtyping import ArrayLike
+
+from diffsea.errors import InputError
+from diffsea.io.files import PathLike, located, read_text
+from diffsea.io.hulls import read_hull
+from diffsea.io.seas import read_spectrum
+from diffsea.study import build
+from diffsea.study.inputs import Inputs
+from diffsea.study.validation import validate
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study file, with the files that it names read in."""
+
+    path: Path
+    title: str
+    inputs: Inputs
+    tasks: dict[str, Any]  # the [design] table and its like
+    sources: tuple[Path, ...]
+
+    def replace(self, values: Mapping[str, ArrayLike]) -> "Study":
+        """The study with other numbers at these dotted paths."""
+        inputs = self.inputs.replace(values)
+        with located(self.path):
+            build.check(inputs)
+        return replace(self, inputs=inputs)
+
+    def needs(self, *tables: str) -> None:
+        present = self.inputs.settings | self.tasks
+        for table in tables:
+            if not present.get(table):
+                name = "criteria.NAME" if table == "criteria" else table
+                raise InputError(f"{self.path}: this needs a [{name}] table. Add one.")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        slashes = "\\" in text and any(word in str(error) for word in ("escape", "hex", "'\\'"))
+        remedy = "Write paths with / or in 'single quotes'" if slashes else "Correct that line"
+        raise InputError(f"not valid TOML: {error}. {remedy}.") from None
+
+
+def read_study(path: PathLike) -> Study:
+    """Read and check a study file. Paths in it are relative to it."""
+    file = Path(path)
+    file = file / "study.toml" if file.is_dir() else file
+    sources = [file]
+
+    def named(keys: dict[str, Any], key: str = "file") -> Path:
+        sources.append(file.parent / keys.pop(key).replace("\\", "/"))
+        return sources[-1]
+
+    with located(file):
+        settings = validate(_parse(read_text(file)))
+        keys, hull = settings["hull"], None
+        with located("hull"):
+            if "file" in keys:
+                hull = read_hull(named(keys), length_pp=keys["length_pp"])
+            else:
+                keys["parameters"] = build.form_parameters(keys)
+        for place, waves in build.wave_tables(settings["sea"]).items() if "sea" in settings else ():
+            with located(place):
+                if "file" in waves:
+                    waves["omega"], waves["density"] = read_spectrum(named(waves))
+                    waves.setdefault("spectrum", "tabulated")
+                if waves.get("spectrum") == "jonswap":
+                    waves.setdefault("gamma", 3.3)
+        inputs = Inputs.from_settings(settings, hull)
+        build.check(inputs)
+    tasks = {name: settings[name] for name in ("design", "sweep") if name in settings}
+    return Study(file, settings.get("title", file.stem), inputs, tasks, tuple(sources))

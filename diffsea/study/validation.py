@@ -1,0 +1,117 @@
+"""Checking a study file against its keys, with messages for the person who wrote it."""
+
+import dataclasses
+import types
+import typing
+from functools import cache
+from typing import Annotated, Any, Literal, Union
+
+from pydantic import BaseModel, ValidationError, create_model
+
+from diffsea.design.criteria.base import KINDS
+from diffsea.errors import InputError, check_choice, suggest
+from diffsea.io.files import located
+from diffsea.study.schema import FORMAT, Section, Several, StudyKeys, Triple
+
+_LABELS = {"number": float, "numbers": Several, "point": Triple}
+_REMEDIES = {
+    "float_type": "Give a number, without quotes or a unit.",
+    "finite_number": "Give a finite number.",
+    "int_type": "Give a whole number.",
+    "bool_type": "Give true or false.",
+    "string_type": "Give text in quotes.",
+    "list_type": "Give a list in square brackets.",
+    "dict_type": "Give a table of keys, under its own [heading].",
+    "model_type": "Give a table of keys, under its own [heading].",
+    "greater_than": "Give a number above {gt:g}.",
+    "greater_than_equal": "Give a number of {ge:g} or more.",
+    "less_than": "Give a number below {lt:g}.",
+    "less_than_equal": "Give a number of {le:g} or less.",
+    "too_short": "Give a list of at least {min_length} numbers.",
+    "too_long": "Give a list of only {max_length} numbers.",
+    "literal_error": "Use {expected}.",
+}
+
+
+def _file_type(annotation: Any) -> Any:
+    if typing.get_origin(annotation) is Annotated:
+        return _LABELS[annotation.__metadata__[0]]
+    if typing.get_origin(annotation) in (Union, types.UnionType):
+        return Union[tuple(map(_file_type, typing.get_args(annotation)))]  # noqa: UP007
+    return annotation
+
+
+@cache
+def _criterion_keys(kind: str) -> type[BaseModel]:
+    """A criterion's keys are the fields of its class."""
+    hints = typing.get_type_hints(KINDS[kind], include_extras=True)
+    fields: dict[str, Any] = {
+        field.name: (
+            _file_type(hints[field.name]),
+            ... if field.default is dataclasses.MISSING else field.default,
+        )
+        for field in dataclasses.fields(KINDS[kind])
+    }
+    return create_model(kind, __base__=Section, kind=(Literal[kind], ...), **fields)
+
+
+def _sections_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [found for inner in typing.get_args(annotation) for found in _sections_in(inner)]
+
+
+def _keys_at(model: type[BaseModel], place: tuple) -> list[str]:
+    for part in place:
+        if part in model.model_fields:
+            model = next(iter(_sections_in(model.model_fields[part].annotation)), model)
+    return list(model.model_fields)
+
+
+def _explain(model: type[BaseModel], error: ValidationError, prefix: tuple) -> str:
+    # A misspelt key is also a missing one. The spelling is the cause.
+    problems = error.errors()
+    problem = next((p for p in problems if p["type"] == "extra_forbidden"), problems[0])
+    kind, place = problem["type"], problem["loc"]
+    # Pydantic ends the place of an either-or key with the type that it tried.
+    key = ".".join(
+        str(p) for p in (*prefix, *place) if p not in ("float", "str") and "[" not in str(p)
+    )
+    if kind == "extra_forbidden":
+        return f"unknown key '{key}'. {suggest(str(place[-1]), _keys_at(model, place[:-1]))}"
+    if kind == "missing":
+        return f"'{key}' is missing. Add it."
+    if kind == "value_error":
+        return f"[{key}] {problem['ctx']['error']}"
+    remedies = [
+        _REMEDIES[p["type"]].format(**p.get("ctx", {}))
+        if p["type"] in _REMEDIES
+        else p["msg"] + "."
+        for p in problems
+        if p is problem or (p["type"] == "literal_error" and p["input"] == problem["input"])
+    ]
+    return f"'{key}' is {str(problem['input'])[:60]}. {' Or: '.join(remedies)}"
+
+
+def _checked(model: type[BaseModel], table: Any, *prefix: str) -> dict[str, Any]:
+    try:
+        return model.model_validate(table).model_dump(exclude_none=True, by_alias=True)
+    except ValidationError as error:
+        raise InputError(_explain(model, error, prefix)) from None
+
+
+def validate(table: dict[str, Any]) -> dict[str, Any]:
+    """The study's settings, with defaults filled in."""
+    if table.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"format is {table['format']!r}, but this diffsea reads format {FORMAT}. "
+            "Upgrade diffsea, or correct the key."
+        )
+    settings = _checked(StudyKeys, table)
+    for name, keys in settings["criteria"].items():
+        with located(f"criteria.{name}"):
+            if "kind" not in keys:
+                raise InputError(f"'kind' is missing. Add one of: {', '.join(sorted(KINDS))}.")
+            check_choice("kind", str(keys["kind"]), sorted(KINDS))
+        settings["criteria"][name] = _checked(_criterion_keys(keys["kind"]), keys, "criteria", name)
+    return settings

@@ -1,0 +1,60 @@
+import jax.numpy as jnp
+import numpy as np
+import optax
+import pytest
+from scipy.optimize import minimize
+
+from diffsea import InputError, RangeWarning, Variable, optimise
+
+
+def in_a_disc(v):
+    x, y = v["x"], v["y"]
+    return (1 - x) ** 2 + 10 * (y - x**2) ** 2, {"disc": x**2 + y**2 - 1, "idle": x - 5}
+
+
+PLANE = {"x": Variable(-0.5, -2, 2), "y": Variable(1.5, -2, 2)}
+
+
+@pytest.mark.parametrize("optimiser", [None, optax.adam(0.02), optax.lbfgs()])
+def test_any_optimiser_ends_inside_the_limits_at_the_optimum(optimiser):
+    expected = minimize(
+        lambda p: in_a_disc(dict(x=p[0], y=p[1]))[0],
+        [0.0, 0.0],
+        constraints={"type": "ineq", "fun": lambda p: 1 - p @ p},
+        tol=1e-12,
+    )
+    optimum = optimise(in_a_disc, PLANE, optimiser=optimiser, max_evaluations=1500)
+    assert optimum.feasible and optimum.values["x"] ** 2 + optimum.values["y"] ** 2 <= 1
+    assert optimum.objective == pytest.approx(expected.fun, abs=2e-3)
+
+
+def test_arrays_bounds_and_a_narrow_band():
+    target = np.linspace(-2, 2, 30)
+
+    def problem(v):
+        mean = v["a"].mean()
+        return jnp.sum((v["a"] - target) ** 2), {"band": jnp.array([0.2 - mean, mean - 0.201])}
+
+    optimum = optimise(problem, {"a": Variable(np.ones(30), -1, 1)})
+    assert optimum.converged and 0.2 <= optimum.values["a"].mean() <= 0.201
+    # The exact answer is the target, shifted and clipped.
+    shift = optimum.values["a"][12] - target[12]
+    np.testing.assert_allclose(optimum.values["a"], np.clip(target + shift, -1, 1), atol=5e-3)
+
+
+def test_an_infeasible_problem_gives_the_nearest_design():
+    optimum = optimise(lambda v: (v["x"], {"far": 3 - v["x"]}), {"x": Variable(0.0, -1, 1)})
+    assert optimum.violated == ["far"] and optimum.evaluations < 200
+    assert optimum.values["x"] == pytest.approx(1, abs=1e-3)
+
+
+def test_steps_into_nan_are_taken_back():
+    optimum = optimise(lambda v: v["x"] - jnp.sqrt(v["x"]), {"x": Variable(3.0, -30, 30)})
+    assert optimum.values["x"] == pytest.approx(0.25, abs=0.01)
+
+
+def test_bad_bounds():
+    with pytest.raises(InputError, match="crossed"):
+        optimise(lambda v: v["x"], {"x": Variable(0.0, 1, -1)})
+    with pytest.warns(RangeWarning, match="nearer bound"):
+        assert optimise(lambda v: -v["x"], {"x": Variable(-4.0, 0, 1)}).values["x"] > 0.999
