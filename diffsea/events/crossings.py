@@ -13,7 +13,7 @@ from diffsea.process.gaussian import Process
 
 def standardised(level: ArrayLike, variance: Array) -> Array:
     """level / σ. It stops at a million, so that a still process has a finite logarithm."""
-    return level / jnp.sqrt(variance + (1e-6 * level) ** 2 + safe.tiny())
+    return jnp.divide(level, jnp.sqrt(variance + (1e-6 * level) ** 2 + safe.tiny()))
 
 
 def log_mean_rate(m0: Array, m2: Array) -> Array:

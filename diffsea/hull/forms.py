@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import ArrayLike
+from jaxtyping import Array, ArrayLike
 
 from diffsea.hull.offsets import Hull
 from diffsea.numerics import checks, safe
@@ -55,10 +55,11 @@ def parametric_ship(
     checks.require(np.greater, "depth is {:g} m. Give more than the draft, {:g} m.", depth, draft)
     for name, share in dict(fullness=fullness, transom=transom, flare=flare, bulb=bulb).items():
         checks.require(lambda v: (v >= 0) & (v <= 1), f"{name} is {{:g}}. Give 0 to 1.", share)
+    draft, depth = checks.real(draft), checks.real(depth)
     along = np.linspace(0, 1, stations)[:, None]
     aft, fore = np.clip(1 - along / 0.45, 0, 1), np.clip((along - 0.45) / 0.55, 0, 1)
 
-    def power(base: np.ndarray, exponent: ArrayLike) -> ArrayLike:
+    def power(base: np.ndarray, exponent: ArrayLike) -> Array:
         return jnp.where(base > 0, jnp.exp(exponent * safe.log(base)), 0.0)
 
     waterline = 1 - power(fore, 2 + 2 * fullness) - (1 - transom) * power(aft, 2.5 + 2 * fullness)

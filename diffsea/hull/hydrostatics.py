@@ -39,7 +39,7 @@ def waterline_height(
     x: ArrayLike, length_pp: ArrayLike, draft: ArrayLike, trim: ArrayLike
 ) -> Array:
     """Height of the still water above the baseline at x. Trim is by the stern."""
-    return draft + trim * (0.5 - x / length_pp)  # type: ignore[operator, return-value]
+    return draft + trim * (0.5 - x / length_pp)  # type: ignore[return-value]
 
 
 def wetted_sections(hull: Hull, waterline: Float[Array, " stations"]) -> Section:
@@ -50,6 +50,14 @@ def wetted_sections(hull: Hull, waterline: Float[Array, " stations"]) -> Section
 def reaches_deck(y: Array, z: Array) -> Array:
     """Which stations end at a deck. Those through a bulb alone close on the centre plane."""
     return (y[:, -1] > 0.25 * y.max(axis=1)) | (z[:, -1] >= z[:, -1].mean())
+
+
+@jax.jit
+def smooth_beam(hull: Hull, draft: Array, trim: Array) -> Array:
+    """Within 1% of the waterline's greatest breadth, without its kink at a parallel middle body."""
+    breadth = wetted_sections(hull, waterline_height(hull.x, hull.length_pp, draft, trim)).breadth
+    weights = safe.divide(breadth, breadth.max()) ** 100
+    return safe.divide(weights @ breadth, weights.sum())
 
 
 @jax.jit

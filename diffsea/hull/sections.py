@@ -104,4 +104,5 @@ def panel_nodes(section: Section, panels: int) -> tuple[Array, Array]:
     passed = jnp.clip(passed, 0.0, 1.0)
     integral = passed @ (share[:, None] * start) + passed**2 @ (share[:, None] * step) / 2
     nodes = fit @ jnp.concatenate([keel[None], jnp.diff(integral, axis=0), top[None]])
+    nodes = jnp.where(wet.any(), nodes, 0.0)
     return nodes[:, 0], jnp.minimum(nodes[:, 1], 0.0)

@@ -13,6 +13,7 @@ from diffsea.hull.hydrostatics import (
     Hydrostatics,
     compute_hydrostatics,
     reaches_deck,
+    smooth_beam,
     waterline_height,
     wetted_sections,
 )
@@ -74,7 +75,7 @@ class Ship(eqx.Module):
         if self.given_gyradii is not None:
             return self.given_gyradii
         quarter = self.hull.length_pp / 4
-        return jnp.stack([0.37 * self.hydrostatics.beam, quarter, quarter])
+        return jnp.stack([0.37 * smooth_beam(self.hull, self.draft, self.trim), quarter, quarter])
 
     @property
     def sections(self) -> Section:

@@ -32,13 +32,21 @@ class StripModel(Vessel):
     def __init__(self, ship: Ship, solver: Solver | None = None) -> None:
         self.ship, self.solver = ship, solver or Solver()
         self.hydrostatics = ship.hydrostatics
+        # Solvers that agree in these two share one compiled function.
+        sections = Solver(
+            panels=self.solver.panels, section_frequencies=self.solver.section_frequencies
+        )
         self.strips, self.inertia, self.roll_frequency, self.critical_roll_damping = _prepare(
-            ship, self.solver
+            ship, sections
         )
 
     @property
     def g(self) -> Array:
         return self.ship.g
+
+    @property
+    def length_pp(self) -> Array:
+        return self.ship.hull.length_pp
 
     @property
     def centre_of_gravity(self) -> Array:

@@ -104,7 +104,7 @@ def _system_lines(vessel: Vessel, system: WaveSystem, speed: Array, heading: Arr
         return lines, jnp.broadcast_to(heading, variance.shape), variance
 
     headings = heading + system.directions(count)[0]
-    fan = jax.vmap(direction, out_axes=-2)(np.arange(headings.size), headings)
+    fan = jax.vmap(direction, out_axes=-2)(jnp.arange(headings.size), headings)
     return jax.tree.map(lambda a: a.reshape(*a.shape[:-2], -1), fan)
 
 

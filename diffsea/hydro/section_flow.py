@@ -42,7 +42,7 @@ class Panels(eqx.Module):
         cosine, sine = cos_sin(k_across * self.y)
         even, odd = jnp.exp(k * self.z) * cosine, jnp.exp(k * self.z) * sine
         a, b = k * jnp.diff(self.z), k_across * jnp.diff(self.y)
-        # With δ = a + ib, the mean is (difference of the ends) / δ, or their mean · tanh(δ/2)/(δ/2).
+        # With δ = a + ib, the mean is the ends' difference / δ, or their sum · tanh(δ/2) / δ.
         small = a**2 + b**2 < 0.01
         inverse = 1 / jnp.where(small, 1.0, a**2 + b**2)
         p, q = a**2 - b**2, 2 * a * b
@@ -84,7 +84,7 @@ def _influence(panels: Panels, y: Array, z: Array, k: Array) -> tuple[Array, Arr
     _, angle, mean = rankine(panels.z[None] - z[:, None])
     log, image_angle, image_mean = rankine(image_up)
     # A panel subtends no angle at its own midpoint; the identity's π goes in its place.
-    angle = jnp.where(np.eye(*angle.shape, dtype=bool), np.pi, angle)
+    angle = jnp.where(np.eye(len(angle), angle.shape[1], dtype=bool), np.pi, angle)
 
     def wave(k: Array) -> tuple[Array, Array]:
         (c0, s0), (c1, s1) = cos_sin(k * y), cos_sin(k * panels.y)

@@ -1,5 +1,7 @@
 """A ship's sections with their flow, solved once and reused for every speed, heading and sea."""
 
+import math
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
@@ -17,9 +19,12 @@ from diffsea.numerics.trig import cos_sin
 _LOWEST, _HIGHEST = 0.008, 50.0
 
 
-def _stretch(wave_number: Array | float) -> Array:
+def _stretch(wave_number: Array) -> Array:
     """The coordinate in which the solved frequencies are even: densest where the flow changes."""
     return jnp.arcsinh(jnp.log(wave_number / 1.5) / 2)
+
+
+_FIRST, _LAST = (math.asinh(math.log(end / 1.5) / 2) for end in (_LOWEST, _HIGHEST))
 
 
 class Strips(eqx.Module):
@@ -42,8 +47,7 @@ class Strips(eqx.Module):
         """
         floor = (_LOWEST * self.g / self.size) ** 2 + (speed / (self.x[-1] - self.x[0])) ** 4
         square = jnp.sqrt(omega**4 + floor)
-        ends = np.arcsinh(np.log(np.array([_LOWEST, _HIGHEST]) / 1.5) / 2)
-        u = (_stretch(square * self.size / self.g) - ends[0]) / (ends[1] - ends[0])
+        u = (_stretch(square * self.size / self.g) - _FIRST) / (_LAST - _FIRST)
         values = apply_weights(spline_weights(u, len(table)), table)
         sign = (omega / jnp.sqrt(square)).reshape(-1, *[1] * (table.ndim - 1))
         return jax.lax.complex(values.real, sign * values.imag)
@@ -52,8 +56,7 @@ class Strips(eqx.Module):
 def solve_strips(ship: Ship, solver: Solver) -> Strips:
     sections, hydrostatics = ship.sections, ship.hydrostatics
     size = jnp.sqrt(hydrostatics.volume / ship.hull.length_pp)
-    ends = np.arcsinh(np.log(np.array([_LOWEST, _HIGHEST]) / 1.5) / 2)
-    k = 1.5 * np.exp(2 * np.sinh(np.linspace(*ends, solver.section_frequencies))) / size
+    k = 1.5 * np.exp(2 * np.sinh(np.linspace(_FIRST, _LAST, solver.section_frequencies))) / size
     panels = Panels(*jax.vmap(lambda section: panel_nodes(section, solver.panels))(sections))
     flow = jax.vmap(solve_section, in_axes=(0, None), out_axes=1)(panels, k)
 

@@ -69,8 +69,8 @@ def wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Complex[Array, "2 n
     Unlike the trapezoid rule they do not alias waves as short as the spacing (Filon's idea).
     """
     half, middle = jnp.diff(x) / 2, (x[1:] + x[:-1]) / 2
-    zeroth, first, second = _sinc_and_slopes(kappa * half)
-    phase = half * cis(-kappa * middle)
+    zeroth, first, second = _sinc_and_slopes(half * kappa)
+    phase = half * cis(-middle * kappa)
 
     def towards(end: int) -> Array:
         plain = jax.lax.complex(zeroth, -end * first)

@@ -126,7 +126,7 @@ class Process(eqx.Module):
             lines = cos_sin(column * self.omega[None])[0] * fade(column * self.bandwidth[None])
             return (lines @ power).reshape(*lag.shape, -1)
 
-        function = psi
+        function: Callable[[Array], Array] = psi
         for _ in range(derivative):
             function = _slope(function)
         return self._per_channel(function(checks.real(t)))
