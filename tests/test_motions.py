@@ -1,0 +1,263 @@
+"""Motions in irregular seas, and the gradients of the whole chain."""
+
+import logging
+import os
+import subprocess
+import sys
+import warnings
+
+import comparisons
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+import reference
+from comparisons import SOEDING, raos
+from numpy.testing import assert_allclose
+from shapes import box
+
+import diffsea
+from diffsea import InputError, RangeWarning, Sea, Ship, StripModel
+from diffsea.hydro.lines import place_lines, resonant_frequencies
+
+BAND = (0.2, 2.5)
+SEA = Sea.bretschneider(4.0, 10.0, omega_range=BAND)
+
+
+def bretschneider(omega, hs=4.0, tp=10.0):
+    x = omega * tp / (2 * np.pi)
+    return 5 / 16 * hs**2 / omega / x**4 * np.exp(-1.25 / x**4)
+
+
+def cargo(damping=0.05, solver=SOEDING):
+    return StripModel(reference.ship("cargo", roll_damping_ratio=damping), solver)
+
+
+def respond(vessel, sea=SEA, speed=6.0, degrees=135):
+    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+        return diffsea.respond(vessel, sea, speed=speed, heading=np.radians(degrees))
+
+
+def dense_variances(vessel, omega, density, speed, heading):
+    return np.trapezoid(abs(raos(vessel, omega, speed, heading)) ** 2 * density, omega)
+
+
+@pytest.mark.parametrize("name", ["cargo", "frigate"])
+def test_against_pdstrip(name):
+    errors = comparisons.irregular_errors(name)
+    assert abs(errors.pop("slams_per_hour")).max() < 0.2
+    assert abs(errors["relative_motion_std"]).max() < 0.02
+    assert np.abs(list(errors.values())).max() < 0.04
+
+
+@pytest.mark.parametrize(
+    "speed, degrees, tz", [(0, 180, 7.3859), (10, 180, 3.4982), (10, 0, 16.4778)]
+)
+def test_encounter_moments(speed, degrees, tz):
+    waves = respond(cargo(), SEA, speed, degrees).elevation(30.0)
+    assert_allclose([waves.moment(0), waves.zero_crossing_period()], [0.995025, tz], rtol=5e-4)
+
+
+def test_lines_resolve_a_sharp_oscillator():
+    place = jax.jit(lambda p: place_lines(np.array(BAND), resonant_frequencies(p, 0.0), 128))
+    omega, width = map(np.asarray, place(0.6 * (1 + 0.02j)))
+    gain = 1 / (1 - (omega / 0.6) ** 2 + 0.04j * omega / 0.6)
+    assert_allclose(np.sqrt(abs(gain) ** 2 * bretschneider(omega) @ width), 6.97123, rtol=1e-5)
+
+
+# At 60° and 10.8 m/s, the greatest encounter frequency is close to the roll resonance.
+@pytest.mark.parametrize(
+    "speed, degrees", [(0, 90), (8, 120), (5, 45), (8, 45), (10.8, 60), (10, 30)]
+)
+def test_rms_motions_at_one_percent_roll_damping_equal_a_dense_grid(speed, degrees):
+    vessel, omega = cargo(0.01), np.linspace(*BAND, 2500)
+    dense = dense_variances(vessel, omega, bretschneider(omega), speed, np.radians(degrees))
+    ours = respond(vessel, SEA, speed, degrees).process.std()
+    assert_allclose(ours, np.sqrt(dense), rtol=0.01, atol=1e-12)
+
+
+def test_viscous_roll_damping_is_a_share_of_critical():
+    omega = np.array([0.4438])
+    wave, some, more = (1 / raos(cargo(z), omega, 0.0, np.pi / 2)[3, 0] for z in (0, 0.05, 0.1))
+    # 1/roll is the impedance over the moment, and 1% off resonance changes it as 1% of damping.
+    below, above = 1 / raos(cargo(0.0), omega * [0.99, 1.01], 0.0, np.pi / 2)[3]
+    assert_allclose(more - some, some - wave, rtol=1e-9)
+    assert_allclose(abs(some - wave) / abs(above - below), 0.05 / 0.02, rtol=0.03)
+
+
+def test_short_crested_sea_with_a_tabulated_swell():
+    vessel, omega = cargo(), np.linspace(*BAND, 250)
+    table = [0.35, 0.42, 0.45, 0.6], [0.0, 6.0, 2.0, 0.0]
+    wind = Sea.bretschneider(4.0, 10.0, spreading=2.0, omega_range=BAND)
+    motions = respond(vessel, wind + Sea.tabulated(*table, direction=-1.0), 5.0, 150)
+
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    fan = [
+        dense_variances(vessel, omega, bretschneider(omega), 5.0, np.radians(150 + 90 * node))
+        for node in nodes
+    ]
+    omega = np.linspace(0.35, 0.6, 250)
+    swell = dense_variances(vessel, omega, np.interp(omega, *table), 5.0, np.radians(150) - 1)
+    exact = (weights * np.cos(np.pi / 2 * nodes) ** 2) @ np.array(fan) + swell
+    assert_allclose(motions.process.std(), np.sqrt(exact), rtol=0.005)
+    assert_allclose(motions.process.variance.sum(), 0.995025 + 0.48, rtol=5e-4)
+
+
+def test_motions_at_a_point_follow_the_rigid_body():
+    motions = respond(cargo())
+    surge, sway, heave, roll, pitch, yaw = np.asarray(motions.process.transfer)
+    at, omega = np.array([20.0, 5.0, 14.0]), np.asarray(motions.process.omega)
+    x, y, z = at - np.asarray(motions.vessel.centre_of_gravity)
+    moved = np.array(
+        [surge + z * pitch - y * yaw, sway + x * yaw - z * roll, heave + y * roll - x * pitch]
+    )
+    assert_allclose(motions.displacement(at).transfer, moved, atol=1e-12)
+    assert_allclose(motions.velocity(at).transfer, 1j * omega * moved, atol=1e-12)
+    assert_allclose(motions.acceleration(at).transfer, -(omega**2) * moved, atol=1e-12)
+    with pytest.raises(InputError, match="outside the ship"):
+        motions.relative_motion(160.0)
+
+
+def test_on_very_long_waves_the_water_does_not_rise_and_nothing_is_pushed_sideways():
+    swell = Sea.bretschneider(4.0, 200.0, omega_range=(0.02, 0.04))
+    motions = respond(cargo(), swell, 0.0, 135)
+    slope = np.sqrt(motions.elevation(0.0).moment(4)) / 9.81
+    assert motions.relative_motion(150.0, 8.0).std() < 0.05 * 75 * slope
+    along, across, up = motions.force_estimators([76.0, 0.0, 7.41]).std()
+    assert max(along, across) < 0.02 * up
+    assert_allclose(up, 9.81 * slope, rtol=0.01)
+
+
+def test_bow_motion_does_not_depend_on_the_origin():
+    def bow(shift):
+        barge = Ship(box(np.linspace(0, 100, 41) + shift), draft=5.0, kg=5.0, gyradii=[7, 25, 25])
+        return respond(StripModel(barge, SOEDING)).relative_motion(100 + shift).std()
+
+    assert_allclose(bow(10.0), bow(0.0), rtol=1e-8)
+
+
+def test_the_cut_off_is_shared_by_scaled_hulls_and_sets_the_velocity_tail():
+    hull = reference.hull("cargo").scaled(length=0.5)
+    assert StripModel(Ship(hull, draft=8.0, kg=7.0, gyradii=[8, 19, 19])).cut_off == 2.5
+
+    def velocity_variance(high):
+        sea = Sea.bretschneider(4.0, 10.0, omega_range=(0.2, high))
+        return respond(cargo(), sea, 10.0, 180).relative_motion(143.6).moment(2)
+
+    omega = np.linspace(2.5, 5.0, 500)
+    tail = np.trapezoid((omega + omega**2 * 10 / 9.81) ** 2 * bretschneider(omega), omega)
+    assert_allclose(velocity_variance(5.0) - velocity_variance(2.5), tail, rtol=0.01)
+
+
+def test_keeping_pace_with_the_sea_warns():
+    with pytest.warns(RangeWarning, match="keeps pace"):
+        diffsea.respond(cargo(), SEA, speed=10.0, heading=0.0)
+
+
+def test_twenty_hulls_are_traced_once(caplog):
+    def roll(beam):
+        hull = reference.hull("cargo").scaled(beam=beam)
+        ship = Ship(hull, draft=8.0, kg=7.41, gyradii=[8.0, 37.0, 37.0])
+        return float(respond(StripModel(ship, SOEDING)).motion("roll").std())
+
+    first, *others = np.linspace(1, 1.1, 20)
+    roll(first)
+    with jax.log_compiles(), caplog.at_level(logging.WARNING):
+        assert len({roll(beam) for beam in others}) == 19
+        assert not caplog.records
+        jax.jit(lambda x: x + 1)(1.0)
+        assert caplog.records
+
+
+FLOAT32 = """
+import diffsea, reference
+sea = diffsea.Sea.bretschneider(4.0, 10.0, omega_range=(0.2, 2.5))
+ship = reference.ship("cargo", roll_damping_ratio=0.05)
+motions = diffsea.respond(ship, sea, speed=10.0, heading=0.7, solver=diffsea.Solver("soeding"))
+std = motions.process.stack(motions.relative_motion(143.6)).std()
+print(std.dtype, *std.tolist())
+"""
+
+
+def test_float32():
+    # In one process, JAX reuses float64 constants after a switch to float32.
+    path = os.pathsep.join([str(reference.DATA.parent), *sys.path])
+    settings = os.environ | {"JAX_ENABLE_X64": "0", "PYTHONPATH": path}
+    command = [sys.executable, "-c", FLOAT32]
+    dtype, *single = subprocess.check_output(command, env=settings, text=True, timeout=300).split()
+    motions = respond(cargo(), SEA, 10.0, np.degrees(0.7))
+    double = np.append(motions.process.std(), motions.relative_motion(143.6).std())
+    assert dtype == "float32"
+    assert_allclose(np.array(single, float), double, rtol=1e-3)
+
+
+OUTPUTS = ("log slams", "log slides", "roll", "heave")
+
+
+def outputs(p):
+    hull = diffsea.Hull(p["x"], p["y"], p["z"], length_pp=151.18)
+    ship = Ship(hull, draft=p["draft"], kg=p["kg"], trim=p["trim"], roll_damping_ratio=0.05)
+    motions = diffsea.respond(ship, Sea.jonswap(6.0, 10.0), speed=p["speed"], heading=p["heading"])
+    bow, forces = motions.relative_motion(143.6), motions.force_estimators([20.0, 5.0, 14.0])
+    return jnp.stack(
+        [
+            diffsea.slamming.log_rate(bow, draft=ship.local_draft(143.6), threshold_velocity=3.6),
+            diffsea.sliding.log_rate(forces, mu=p["mu"], direction="port"),
+            motions.motion("roll").std(),
+            motions.motion("heave").std(),
+        ]
+    )
+
+
+@jax.jit
+def outputs_and_gradient(p, weights):
+    values, pull_back = jax.vjp(outputs, p)
+    return values, pull_back(weights)[0]
+
+
+def point(**changes):
+    hull = reference.hull("cargo")
+    usual = dict(draft=8.0, kg=7.41, trim=0.0, speed=6.0, heading=2.4, mu=0.2)
+    usual |= dict(x=hull.x, y=hull.y, z=hull.z)
+    return {name: np.array(value, float) for name, value in (usual | changes).items()}
+
+
+def gradient_errors(p, names):
+    """Each output's slope along a random change of each input, against central differences."""
+    unit, random = np.eye(len(OUTPUTS)), np.random.default_rng(2)
+    gradients = [outputs_and_gradient(p, row)[1] for row in unit]
+    assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(gradients))
+    errors = {}
+    for name in names:
+        step = 1e-6 * random.uniform(0.5, 1.5, p[name].shape)
+        if name == "y":
+            step *= p["y"]  # a half-breadth of zero cannot shrink
+        up, down = (
+            np.asarray(outputs_and_gradient(p | {name: p[name] + s}, unit[0])[0])
+            for s in (step, -step)
+        )
+        ours, change = np.array([np.sum(g[name] * step) for g in gradients]), (up - down) / 2
+        errors[name] = abs(ours - change) / (abs(change) + 1e-9 * abs(up) + 1e-300)
+    return errors
+
+
+@pytest.mark.parametrize(
+    "changes, names",
+    [
+        ({}, ["draft", "trim", "y", "z"]),
+        ({"draft": 7.3, "trim": 0.4}, ["draft", "trim", "x", "y", "z", "kg", "speed", "mu"]),
+        ({"speed": 10.0, "heading": 0.0}, ["draft", "y", "speed"]),
+        ({"speed": 8.0, "heading": 0.7}, ["kg", "speed", "heading"]),
+    ],
+    ids=["offsets on the waterline", "dry stern", "keeping pace", "quartering"],
+)
+def test_gradients_equal_central_differences(changes, names):
+    errors = gradient_errors(point(**changes), names)
+    assert np.max(list(errors.values())) < 1e-4, errors
+
+
+@pytest.mark.parametrize("speed", [0.0, 6.0])
+def test_head_seas_give_no_roll_and_a_finite_gradient(speed):
+    values, gradient = outputs_and_gradient(point(speed=speed, heading=np.pi), np.ones(4))
+    assert values[OUTPUTS.index("roll")] == 0
+    assert all(np.isfinite(leaf).all() for leaf in gradient.values())
