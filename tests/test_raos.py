@@ -111,7 +111,7 @@ def test_gradients_at_zero_wave_and_encounter_frequency():
         return (motions.real + motions.imag).sum()
 
     vessel = model("cargo", STF)
-    (up, _), (down, _), (_, gradient) = (total(vessel, 10 + step) for step in (1e-5, -1e-5, 0))
+    (up, _), (down, _), (_, gradient) = (total(vessel, 10.0 + step) for step in (1e-5, -1e-5, 0))
     assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(gradient))
     assert_allclose(gradient[1], (up - down) / 2e-5, rtol=1e-4)
 

@@ -36,7 +36,7 @@ def excitation(
     x: Array, loads: Complex[Array, "8 stations"], kappa: Array, omega_e: Array, speed: Array
 ) -> Complex[Array, "6"]:
     """The wave's forces and moments on the strips; `kappa` is its wave number along the ship."""
-    plain, moment = jnp.sum(wave_weights(x, kappa)[:, None] * loads[None], axis=2)
+    plain, moment = wave_weights(x, kappa) @ loads.T
     aft = speed * loads[5:, 0] * cis(-kappa * x[0])
     force = plain[2:5] + 1j * omega_e * plain[5:] + aft
     turning = moment[2:5] + 1j * omega_e * moment[5:] + speed * plain[5:] + x[0] * aft

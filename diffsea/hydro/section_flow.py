@@ -24,6 +24,15 @@ from diffsea.numerics.trig import cos_sin
 _INTERIOR = np.array([0.17, 0.53, 0.83])
 
 
+def _ends(values: Float[Array, "*rest nodes"], sign: int) -> Float[Array, "*rest panels"]:
+    """The value at each panel's end, plus `sign` times that at its start.
+
+    As a matrix product, because XLA would compute sliced values again for every use.
+    """
+    unit = np.eye(values.shape[-1])
+    return jnp.matmul(values, unit[:, 1:] + sign * unit[:, :-1], precision="highest")
+
+
 class Panels(eqx.Module):
     """Nodes of a half section from keel to waterline, with z up from the waterline."""
 
@@ -46,13 +55,9 @@ class Panels(eqx.Module):
         small = a**2 + b**2 < 0.01
         inverse = 1 / jnp.where(small, 1.0, a**2 + b**2)
         p, q = a**2 - b**2, 2 * a * b
-        even_sum, odd_sum = even[1:] + even[:-1], odd[1:] + odd[:-1]
         u = jnp.where(small, 1 / 2 - p / 24 + (p**2 - q**2) / 240, a * inverse)
         v = jnp.where(small, -q / 24 + p * q / 120, -b * inverse)
-        even, odd = (
-            jnp.where(small, even_sum, jnp.diff(even)),
-            jnp.where(small, odd_sum, jnp.diff(odd)),
-        )
+        even, odd = (jnp.where(small, _ends(part, 1), _ends(part, -1)) for part in (even, odd))
         return u * even - v * odd, u * odd + v * even
 
 
@@ -95,7 +100,7 @@ def _influence(panels: Panels, y: Array, z: Array, k: Array) -> tuple[Array, Arr
             (log + jnp.log(k), jnp.arctan2(across, -image_up)),
             (c0 * c1 + s0 * s1, s0 * c1 - c0 * s1),
         )
-        real, imaginary = jnp.diff(real), jnp.diff(imaginary)
+        real, imaginary = _ends(real, -1), _ends(imaginary, -1)
         single = 2 * (imaginary * dy - real * dz) / (k * (dy**2 + dz**2))
         return angle + image_angle - 2 * imaginary, mean - image_mean + single
 

@@ -40,16 +40,20 @@ class Strips(eqx.Module):
     rho: Float[Array, ""]
     g: Float[Array, ""]
 
-    def at(self, table: Array, omega: Float[Array, " n"], speed: Array) -> Array:
-        """Interpolate a table over the solved frequencies at signed frequencies `omega`.
+    def interpolation(self, omega: Float[Array, " n"], speed: Array) -> tuple[Array, Array]:
+        """Weights of the solved frequencies at signed `omega`, and a factor for imaginary parts.
 
         The added mass in heave has no limit at zero frequency, so it levels off below U/L.
         """
         floor = (_LOWEST * self.g / self.size) ** 2 + (speed / (self.x[-1] - self.x[0])) ** 4
         square = jnp.sqrt(omega**4 + floor)
         u = (_stretch(square * self.size / self.g) - _FIRST) / (_LAST - _FIRST)
-        values = apply_weights(spline_weights(u, len(table)), table)
-        sign = (omega / jnp.sqrt(square)).reshape(-1, *[1] * (table.ndim - 1))
+        return spline_weights(u, len(self.potential)), omega / jnp.sqrt(square)
+
+    def at(self, table: Array, omega: Float[Array, " n"], speed: Array) -> Array:
+        """Interpolate a table over the solved frequencies at signed frequencies `omega`."""
+        weights, sign = self.interpolation(omega, speed)
+        values, sign = apply_weights(weights, table), sign.reshape(-1, *[1] * (table.ndim - 1))
         return jax.lax.complex(values.real, sign * values.imag)
 
 
@@ -93,7 +97,7 @@ def wave_loads(
     rate of change is the diffraction force, by Haskind's relation with potentials at `flow_omega`.
     """
 
-    def station(panels: Panels, fade: Array, potential: Array, omega: Array) -> Array:
+    def station(panels: Panels, omega: Array) -> tuple[Array, Array]:
         k = omega**2 / strips.g
         even, odd = panels.wave_means(k, k * sin)
         n2, n3, n4 = panels.normals
@@ -106,16 +110,21 @@ def wave_loads(
         small = jnp.abs(across) < 1e-3
         sinc = jnp.where(small, 1 - across**2 / 6, cos_sin(across)[1] / jnp.where(small, 1, across))
         surge = k * cos * y * sinc * jnp.exp(k * z) * n2
-        pressure = jnp.stack([surge, surge * (z - strips.height), n2 * odd, -n3 * even, roll]).sum(
-            1
-        )
-        froude_krylov = 2 * strips.rho * strips.g * fade * pressure * np.array([1j, 1j, 1j, 1, 1j])
-
+        pressure = [surge, surge * (z - strips.height), n2 * odd, -n3 * even, roll]
         vertical, lateral = n3 * even - sin * n2 * odd, n3 * odd + sin * n2 * even
-        flux = jnp.sum(potential * jnp.stack([lateral, vertical, lateral]), axis=1)
-        momentum = -2 * strips.rho * omega * flux * np.array([1, 1j, 1])
-        return jnp.concatenate([froude_krylov, momentum])
+        return jnp.stack([part.sum() for part in pressure]), jnp.stack([lateral, vertical, lateral])
 
-    along = jax.vmap(station, in_axes=(0, 0, 0, None), out_axes=1)
-    potential = strips.at(strips.potential, flow_omega, speed)
-    return jax.vmap(along, in_axes=(None, None, 0, 0))(strips.panels, strips.fade, potential, omega)
+    along = jax.vmap(station, in_axes=(0, None), out_axes=1)
+    pressure, inflow = jax.vmap(along, in_axes=(None, 0))(strips.panels, omega)
+    froude_krylov = 2 * strips.rho * strips.g * pressure * strips.fade[None, None]
+
+    # Summing over the panels before interpolating leaves far less to interpolate.
+    parts = jnp.stack([strips.potential.real, strips.potential.imag])
+    weights, sign = strips.interpolation(flow_omega, speed)
+    real, imaginary = jnp.einsum(
+        "nf,ncfms->cnms", weights, jnp.einsum("cfsmp,nmsp->ncfms", parts, inflow)
+    )
+    flux = jax.lax.complex(real, sign[:, None, None] * imaginary)
+    momentum = -2 * strips.rho * omega[:, None, None] * flux
+    phases = np.array([1j, 1j, 1j, 1, 1j, 1, 1j, 1])
+    return jnp.concatenate([froude_krylov, momentum], axis=1) * phases[None, :, None]
