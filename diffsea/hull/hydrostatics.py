@@ -56,7 +56,7 @@ def reaches_deck(y: Array, z: Array) -> Array:
 def smooth_beam(hull: Hull, draft: Array, trim: Array) -> Array:
     """Within 1% of the waterline's greatest breadth, without its kink at a parallel middle body."""
     breadth = wetted_sections(hull, waterline_height(hull.x, hull.length_pp, draft, trim)).breadth
-    weights = safe.divide(breadth, breadth.max()) ** 100
+    weights = safe.divide(breadth, jax.lax.stop_gradient(breadth).max()) ** 100
     return safe.divide(weights @ breadth, weights.sum())
 
 
@@ -91,7 +91,7 @@ def compute_hydrostatics(
         length_pp=hull.length_pp,
         beam=beam,
         draft=draft,
-        freeboard=freeboards.min(),
+        freeboard=safe.least(freeboards),
         block_coefficient=safe.divide(volume, hull.length_pp * beam * draft),
         prismatic_coefficient=safe.divide(volume, hull.length_pp * largest),
         midship_coefficient=safe.divide(largest, beam * draft),

@@ -62,7 +62,7 @@ def wetted_section(
         y1=y[:-1] + end * dy,
         z1=z[:-1] + end * dz,
         lengths=wet * safe.sqrt(dy**2 + dz**2),
-        fade=safe.smoothstep(-jnp.min(z) / (5e-4 * length)),
+        fade=safe.smoothstep(-safe.least(z) / (5e-4 * length)),
     )
 
 

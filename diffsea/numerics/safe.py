@@ -26,6 +26,15 @@ def divide(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Arr
     return jnp.where(empty, otherwise, top / jnp.where(empty, 1.0, bottom))
 
 
+def least(x: Array) -> Array:
+    """The least entry of a vector.
+
+    The gradient of jnp.min divides by the number of entries equal to it. That is none, and the
+    gradient NaN, if XLA computes x a second time with other rounding.
+    """
+    return x[jnp.argmin(x)]
+
+
 def abs2(x: ArrayLike) -> Array:
     return jnp.real(x) ** 2 + jnp.imag(x) ** 2
 
