@@ -8,7 +8,7 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_MODULES = ("criteria", "crossings", "slamming", "sliding")
+_MODULES = ("criteria", "crossings", "simulation", "slamming", "sliding")
 _HOMES = {
     "errors": ("InputError", "RangeWarning"),
     "hull.offsets": ("Hull",),

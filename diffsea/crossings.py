@@ -3,12 +3,12 @@
 from diffsea.events.crossings import (
     exceedance,
     log_exceedance,
+    log_most_probable_largest,
     log_rate,
-    rate,
-    significant_amplitude,
     log_significant_amplitude,
     most_probable_largest,
-    log_most_probable_largest,
+    rate,
+    significant_amplitude,
 )
 
 __all__ = [

@@ -1,6 +1,6 @@
 """Objects that slide on deck."""
 
-from diffsea.events.sliding import rate, log_rate
+from diffsea.events.sliding import log_rate, rate
 
 __all__ = [
     "log_rate",

@@ -5,14 +5,17 @@ python studies/benchmark.py [--pdstrip PATH] [--json] [JOB ...]
 
 import argparse
 import json
+import math
 import os
 import platform
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import jax
 import numpy as np
+from scipy.integrate import dblquad
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
@@ -21,6 +24,7 @@ import pdstrip
 import reference
 
 import diffsea
+from diffsea.cli.terminal import configure_jax
 
 # The standard job: the cargo ship at 21 stations, 40 frequencies × 13 headings × 5 speeds.
 OMEGA = np.linspace(0.25, 1.6, 40)
@@ -76,11 +80,77 @@ def standard(options, theory="stf"):
     return figures
 
 
+def slam_process():
+    case = json.loads((reference.DATA / "statistics" / "slam_broad_band.json").read_text())
+    levels = dict(draft=case["draft"], threshold_velocity=case["threshold_velocity"])
+    return diffsea.Process.from_spectrum(case["omega"], case["density"]), levels
+
+
+def phi_by_quadrature(process, t, tolerance, draft, threshold_velocity):
+    """Psaraftis's eq. 7 as printed, by SciPy's adaptive double quadrature."""
+    omega, power = np.asarray(process.omega), np.asarray(process.variance)
+    m0, m2 = power.sum(), power @ omega**2
+    rate = (
+        np.sqrt(m2 / m0) / (2 * np.pi) * np.exp(-(draft**2 / m0 + threshold_velocity**2 / m2) / 2)
+    )
+    cos, sin = np.cos(omega * t), np.sin(omega * t)
+    a, b, c = power @ cos, -power @ (omega * sin), power @ (omega**2 * cos)
+    covariance = np.array([[m0, a, 0, b], [a, m0, -b, 0], [0, -b, m2, c], [b, 0, c, m2]])
+    inverse, scale = np.linalg.inv(covariance), 4 * np.pi**2 * np.sqrt(np.linalg.det(covariance))
+    # Plain floats keep NumPy's overhead out of the integrand, to be fair to SciPy.
+    fixed, (p, q) = (
+        float(draft**2 * inverse[:2, :2].sum()),
+        (-draft * inverse[:2, 2:].sum(0)).tolist(),
+    )
+    (uu, uv), (_, vv) = inverse[2:, 2:].tolist()
+
+    def integrand(u, v):
+        return u * v * math.exp(-(fixed + uu * u * u + vv * v * v) / 2 - p * u - q * v - uv * u * v)
+
+    ends = (threshold_velocity, threshold_velocity + 8 * np.sqrt(m2))
+    total = dblquad(integrand, *ends, *ends, epsabs=tolerance * rate**2 * scale, epsrel=0)[0]
+    return total / scale / rate
+
+
+def conditional_rate(options):
+    """φ(t) at 200 lags. SciPy is asked for the accuracy that diffsea is measured to have."""
+    process, levels = slam_process()
+    t, rate = np.linspace(0.5, 60, 200), float(diffsea.slamming.rate(process, **levels))
+    phi = partial(diffsea.slamming.conditional_rate, **levels)
+    ours, figures = measure(phi, process, t, repeats=options.repeats)
+    exact = np.array([phi_by_quadrature(process, lag, 1e-10, **levels) for lag in t])
+    error = np.abs(ours - exact).max() / rate
+    start = time.perf_counter()
+    peer = np.array([phi_by_quadrature(process, lag, error, **levels) for lag in t])
+    wall = time.perf_counter() - start
+    errors = {"error_over_rate": error, "scipy_error_over_rate": np.abs(peer - exact).max() / rate}
+    return figures | errors | {"scipy_wall_s": wall, "wall_ratio": wall / figures["wall_s"]}
+
+
+def intervals(options):
+    """The default distribution of intervals and its gradient, beside eq. 13."""
+    process, levels = slam_process()
+
+    def chance(process, method="slepian"):
+        return diffsea.slamming.interval_cdf(process, 30.0, method=method, **levels)
+
+    figures = measure(chance, process, repeats=5)[1]
+    gradient = measure(jax.value_and_grad(chance), process, repeats=5)[1]["wall_s"]
+    plain = measure(partial(chance, method="psaraftis"), process, repeats=5)[1]["wall_s"]
+    return figures | {
+        "with_gradient_s": gradient,
+        "gradient_ratio": gradient / figures["wall_s"],
+        "eq_13_s": plain,
+    }
+
+
 # A job takes the options and returns its figures. Söding's theory is the one PDSTRIP uses, so
 # only that job's differences measure numerical error.
 JOBS = {
     "standard": standard,
     "standard_soeding": lambda options: standard(options, "soeding"),
+    "conditional_rate": conditional_rate,
+    "intervals": intervals,
 }
 
 
@@ -98,7 +168,7 @@ def main():
     if options.repeats < 1:
         parser.error("--repeats must be 1 or more")
 
-    jax.config.update("jax_enable_x64", True)
+    configure_jax()
     jax.config.update("jax_enable_compilation_cache", False)
     machine = {
         "processor": platform.machine(),

@@ -4,7 +4,11 @@ from pathlib import Path
 import jax
 import pytest
 
-jax.config.update("jax_enable_x64", True)
+from diffsea.cli.terminal import configure_jax
+
+# The tests spend their time compiling. Share the compiled code between processes and runs.
+os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / ".jax_cache")
+configure_jax()
 jax.config.update("jax_numpy_rank_promotion", "raise")
 
 

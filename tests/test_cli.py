@@ -16,7 +16,8 @@ SCALES = dict(hull__length_scale=1.1, hull__beam_scale=0.95, hull__depth_scale=1
 
 
 def test_help_does_not_import_jax():
-    code = "import sys, diffsea.cli as c\ntry: c.app(['--help'])\nfinally: assert 'jax' not in sys.modules"
+    code = "import sys, diffsea.cli as c\ntry: c.app(['--help'])\n"
+    code += "finally: assert 'jax' not in sys.modules"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0 and "optimise" in done.stdout
 
@@ -148,7 +149,7 @@ def test_optimise_saves_a_feasible_hull_that_evaluates_the_same(tmp_path):
 
 
 def test_an_infeasible_design_is_saved_and_exits_1(tmp_path):
-    study = write(tmp_path, design(criteria__bow__limit=0.5, design__max_evaluations=25))
+    study = write(tmp_path, design(criteria__bow__limit=0.5, design__variables={"sea.hs": [6, 9]}))
     done = run("optimize", study, "--out", tmp_path / "out")
     assert done.exit_code == 1 and "bow is" in done.stderr and "limit of 0.5" in done.stderr
     assert not json.loads((tmp_path / "out" / "result.json").read_text())["feasible"]
@@ -211,7 +212,13 @@ def test_nan_offsets_name_their_line(tmp_path):
 
 def test_negative_gm_only_warns_in_head_seas(tmp_path):
     result = run_json(
-        "evaluate", write(tmp_path, cargo(loading__kg=12.0, operation__heading_deg=[180, 0]))
+        "evaluate",
+        write(
+            tmp_path,
+            cargo(
+                loading__kg=12.0, operation__heading_deg=[180, 0], operation__speed_knots=[0, 20]
+            ),
+        ),
     )
     assert any("GM is" in text for text in result["warnings"])
     assert any("keeps pace" in text for text in result["warnings"])

@@ -56,7 +56,7 @@ def test_under_jit_vmap_and_grad(kind, cases):
     slopes = by_shift + sum((g * t).real.reshape(5, -1).sum(1) for g, t in pairs)
     assert np.isfinite(logs).all() and np.isfinite(slopes).all()
     assert abs(slopes[0]) > 1e-3
-    assert slopes[0] == pytest.approx((logs[3] - logs[4]) / 2e-5, rel=1e-4)
+    assert slopes[0] == pytest.approx(float(logs[3] - logs[4]) / 2e-5, rel=1e-4)
     assert example(kind).unit
 
 
@@ -92,4 +92,4 @@ def test_crossings_take_their_levels_from_the_hull_and_its_loading(cases):
             1e-9,
         ),
     ]:
-        assert criterion.value(motions) == pytest.approx(expected, rel=tolerance)
+        assert criterion.value(motions) == pytest.approx(float(expected), rel=tolerance)

@@ -86,7 +86,7 @@ def _measure_scales(progress: Progress, groups: np.ndarray) -> Steps:
     answer = yield Request(angles, np.ones(()), off, faint)
     penalties = np.ones(groups.size)
     for group in np.unique(groups):
-        worst = np.argmax(np.where(groups == group, answer.constraints, -np.inf))
+        worst = int(np.argmax(np.where(groups == group, answer.constraints, -np.inf)))
         probe = yield Request(angles, np.zeros(()), np.eye(1, groups.size, worst)[0], faint)
         slope = np.nan_to_num(np.linalg.norm(probe.gradient))
         penalties[groups == group] = 10 / np.clip(slope, 0.02, 1e3) ** 2
@@ -95,7 +95,7 @@ def _measure_scales(progress: Progress, groups: np.ndarray) -> Steps:
 
 
 def _descend(progress: Progress, method: Method, tolerance: float) -> Steps:
-    """Minimise the merit with fixed multipliers. Returns the last answer, and if it is a minimum."""
+    """Minimise the merit with fixed multipliers. Returns the last answer and if it settled."""
     here = Request(
         progress.angles, np.asarray(progress.weight), progress.multipliers, progress.penalties
     )

@@ -5,14 +5,13 @@ are therefore continuous in the draft, and where an offset lies on the waterline
 is the mean of those from above and below.
 """
 
-from functools import cache
-
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
 from diffsea.numerics import safe
+from diffsea.numerics.constants import table
 
 
 class Section(eqx.Module):
@@ -66,7 +65,7 @@ def wetted_section(
     )
 
 
-@cache
+@table
 def _panel_fit(panels: int) -> tuple[np.ndarray, np.ndarray]:
     """Cell edges along the girth, and the map from end points and cell integrals to nodes."""
     u = np.linspace(0, 1, panels + 1)

@@ -21,7 +21,7 @@ from diffsea.numerics.linear import solve_positive
 from diffsea.numerics.trig import cos_sin
 
 # Shares of the half-breadth. No low sloshing mode has nodes at all three.
-_INTERIOR = np.array([0.17, 0.53, 0.83])
+_INTERIOR = (0.17, 0.53, 0.83)
 
 
 def _ends(values: Float[Array, "*rest nodes"], sign: int) -> Float[Array, "*rest panels"]:
@@ -67,9 +67,6 @@ class SectionFlow(eqx.Module):
     potential: Complex[Array, "frequencies 3 panels"]
     # (a − i b/ω) / ρ, per metre, in the order 22, 33, 44, 24.
     added_mass: Complex[Array, "frequencies 4"]
-
-
-_ROW, _COLUMN = np.array([0, 1, 2, 0]), np.array([0, 1, 2, 2])
 
 
 def _influence(panels: Panels, y: Array, z: Array, k: Array) -> tuple[Array, Array]:
@@ -149,9 +146,10 @@ def solve_section(panels: Panels, k: Float[Array, " frequencies"]) -> SectionFlo
     z = jnp.concatenate([-jnp.sqrt(z[:-1] ** 2 + 1e-4**2), z[-1:]])
     unit, k = Panels(y, z), k * scale
 
-    at_y = jnp.concatenate([(y[1:] + y[:-1]) / 2, _INTERIOR * y[-1]])
-    at_z = jnp.concatenate([(z[1:] + z[:-1]) / 2, np.zeros(_INTERIOR.size)])
+    at_y = jnp.concatenate([(y[1:] + y[:-1]) / 2, np.array(_INTERIOR) * y[-1]])
+    at_z = jnp.concatenate([(z[1:] + z[:-1]) / 2, np.zeros(len(_INTERIOR))])
     double, single = _influence(unit, jnp.concatenate([at_y, -at_y]), jnp.tile(at_z, 2), k)
+    row, column = np.array([0, 1, 2, 0]), np.array([0, 1, 2, 2])
     normals, points = unit.normals, at_y.size
 
     def at_frequency(k: Array, double: Array, single: Array) -> tuple[Array, Array]:
@@ -177,14 +175,14 @@ def solve_section(panels: Panels, k: Float[Array, " frequencies"]) -> SectionFlo
         side, side_wave = part(-1, normals[::2], sine, odd, normals[1] * odd + normals[0] * even)
         potential = jnp.stack([side[0], heave[0], side[1]])
         radiated = jnp.stack([side_wave[0], heave_wave[0], side_wave[1]])
-        pressure = potential.real[_ROW] * normals[_COLUMN] + potential.real[_COLUMN] * normals[_ROW]
+        pressure = potential.real[row] * normals[column] + potential.real[column] * normals[row]
         # Damping from the radiated waves cannot go negative, as that from the pressure can.
-        damping = (radiated[_ROW] * radiated[_COLUMN].conj()).real
+        damping = (radiated[row] * radiated[column].conj()).real
         return potential, jax.lax.complex(-pressure.sum(axis=1), -damping)
 
     potential, added_mass = jax.vmap(at_frequency)(k, double, single)
     size = jnp.stack([scale, scale, scale**2])
     return SectionFlow(
         potential=potential * (weight * size)[None, :, None],
-        added_mass=added_mass * (weight * size[_ROW] * size[_COLUMN])[None],
+        added_mass=added_mass * (weight * size[row] * size[column])[None],
     )

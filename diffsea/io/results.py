@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,11 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any
         writer.writerows(map(_as_text, row) for row in rows)
 
 
+def netcdf_name(name: str) -> str:
+    """A slash would start a group."""
+    return name.replace("/", "∕")
+
+
 def write_netcdf(path: PathLike, dataset: "xarray.Dataset", content: str) -> None:
     dataset = dataset.assign_attrs(content=content, format=FORMAT, diffsea_version=__version__)
     with replacing(path) as scratch:
@@ -73,3 +79,33 @@ def write_raos(path: PathLike, axes: dict[str, Any], raos: np.ndarray, **attribu
         "phase_deg": (dimensions, np.degrees(np.angle(raos + 0.0)), {"units": "degree"}),
     }
     write_netcdf(path, xarray.Dataset(variables, axes, attributes), "diffsea RAOs")
+
+
+def write_histories(
+    path: PathLike, blocks: Iterable[tuple[dict[str, float], dict[str, np.ndarray]]]
+) -> None:
+    """Blocks of columns, each with its speed and heading. CSV is written as they come."""
+
+    def labelled(label: dict[str, float], columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        ones = np.ones_like(columns["time_s"])
+        condition = {"speed_m_s": label["speed"] * ones, "heading_deg": label["heading_deg"] * ones}
+        return condition | {
+            name: c.astype(np.int8) if c.dtype == bool else c for name, c in columns.items()
+        }
+
+    tables = (labelled(*block) for block in blocks)
+    first = next(tables)
+    if check_suffix(path, ".csv", ".nc") == ".csv":
+        rows = (
+            zip(*(c.round(9).tolist() for c in t.values()), strict=True)
+            for t in chain([first], tables)
+        )
+        return write_csv(path, list(first), chain.from_iterable(rows))
+    import xarray
+
+    parts = [first, *tables]
+    columns = {netcdf_name(name): np.concatenate([part[name] for part in parts]) for name in first}
+    axes = {name: list(dict.fromkeys(columns.pop(name).tolist())) for name in list(first)[:3]}
+    shape = [len(values) for values in axes.values()]
+    variables = {name: (tuple(axes), column.reshape(shape)) for name, column in columns.items()}
+    write_netcdf(path, xarray.Dataset(variables, axes), "diffsea time histories")

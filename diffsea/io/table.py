@@ -188,6 +188,7 @@ def convert(table: Table, column: Column, units: Mapping[str, float]) -> np.ndar
     """A column in SI. Without a unit it is taken to be in SI already."""
     if column.unit is not None and column.unit not in units:
         raise InputError(
-            f"{table.path}: column {column.name} is in '{column.unit}'. Use one of {', '.join(units)}."
+            f"{table.path}: column {column.name} is in '{column.unit}'. "
+            f"Use one of {', '.join(units)}."
         )
     return column.values * (1.0 if column.unit is None else units[column.unit])

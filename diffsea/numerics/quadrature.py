@@ -1,17 +1,17 @@
 """Integration rules."""
 
 import math
-from functools import cache
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea.numerics.constants import table
 from diffsea.numerics.trig import cis, cos_sin, horner
 
 
-@cache
+@table
 def gauss(points: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss–Legendre nodes and weights on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(points)

@@ -1,14 +1,14 @@
 """Cubic splines as linear maps, so that one set of weights serves many curves."""
 
-from functools import cache
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from diffsea.numerics.constants import table
 
-@cache
+
+@table
 def _coefficients_from_values(knots: int) -> np.ndarray:
     """B-spline coefficients of the not-a-knot spline through values on even knots."""
     system = np.zeros((knots + 2, knots + 2))

@@ -39,11 +39,11 @@ def optimisation_tables(outcome: Outcome) -> list[tables.Table]:
 
 def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
     from diffsea.report import plots
-    from diffsea.report.page import Notes, Picture, render
+    from diffsea.report.page import Notes, Part, Picture, render
 
     before, after = (build.ship(study.inputs) for study in (outcome.start, outcome.end))
     label = f"ln of mean {outcome.start.tasks['design']['minimise']}"
-    parts = [
+    parts: list[Part] = [
         Notes("Limits missed", outcome.result["violations"], alert=True),
         Picture("Body plan", plots.body_plan(after, before), "Dotted lines are the waterlines."),
         *optimisation_tables(outcome),

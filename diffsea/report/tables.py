@@ -122,3 +122,13 @@ def raos(rows: Sequence[Sequence[Any]]) -> Table:
         grouped.setdefault(key, {})[dof] = number(amplitude, 3)
     body = [[*key, *(values[dof] for dof in dofs)] for key, values in grouped.items()]
     return Table("Amplitudes per metre of wave (m, rad, N·m)", [*CONDITION, "ω", *dofs], body, ())
+
+
+def simulation(result: Result) -> Table:
+    rows = [
+        [row["criterion"], *condition(row), number(row["predicted"]), number(row["simulated"])]
+        + [f"{number(row['low'])} to {number(row['high'])}", row["unit"], number(row["events"], 9)]
+        for row in result["results"]
+    ]
+    header = ["Criterion", *CONDITION, "Predicted", "Simulated", "95% interval", "Unit", "Events"]
+    return Table(f"RMS values and event rates in {result['duration']:g} s", header, rows, (0, 6))

@@ -24,7 +24,7 @@ def condition_labels(settings: build.Settings) -> Iterator[tuple[tuple[int, int]
         yield (i, j), {"speed": float(speeds[i]), "heading_deg": float(headings[j])}
 
 
-def warn_where(flags: np.ndarray, settings: build.Settings, message: str) -> None:
+def warn_where(flags: Any, settings: build.Settings, message: str) -> None:
     labels = [label for index, label in condition_labels(settings) if flags[index]]
     places = [f"{label['speed']:.3g} m/s and {label['heading_deg']:g}°" for label in labels]
     if places:
@@ -91,11 +91,11 @@ def evaluate(study: Study) -> Result:
 
 
 def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[Result, np.ndarray]:
-    """The axes, and RAOs as (speed, heading, dof, frequency). By default λ/L runs from 10 to 0.2."""
+    """The axes, and RAOs as (speed, heading, dof, frequency). By default λ/L is 10 to 0.2."""
     settings = study.inputs.settings
     g, length = settings["water"]["g"], settings["hull"]["length_pp"]
     if omega is None:
-        omega = np.linspace(*np.sqrt(2 * np.pi * g / length / np.array([10, 0.2])), 60).round(4)
+        omega = (np.sqrt(2 * np.pi * g / length) * np.linspace(0.1**0.5, 5**0.5, 60)).round(4)
     checks.non_negative(omega=omega)
     raos, hydrostatics = jax.device_get(compute.transfer(study.inputs, omega))
     speeds, headings = map(np.asarray, build.conditions(settings))

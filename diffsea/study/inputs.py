@@ -62,7 +62,8 @@ class Inputs(eqx.Module):
 
     def locate(self, path: str) -> tuple[str, tuple[int, ...]]:
         """The key and the index within it, for a path such as 'loading.gyradii.0'."""
-        key, index = re.sub(r"\[(\d+)\]", r".\1", path.strip()), ()
+        key = re.sub(r"\[(\d+)\]", r".\1", path.strip())
+        index: tuple[int, ...] = ()
         while key not in self.numbers and (match := re.fullmatch(r"(.*)\.(\d+)", key)):
             key, index = match[1], (int(match[2]), *index)
         if key not in self.numbers:

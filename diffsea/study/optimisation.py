@@ -153,8 +153,8 @@ def optimise_study(
         )
     if optimum.feasible and not optimum.converged:
         warn(
-            f"The search ended after {optimum.evaluations} evaluations without converging. The best "
-            "feasible design is kept; raise design.max_evaluations to look further."
+            f"The search ended after {optimum.evaluations} evaluations without converging. "
+            "The best feasible design is kept; raise design.max_evaluations to look further."
         )
     end = study.replace(optimum.values)
     after = evaluate(end)

@@ -17,7 +17,7 @@ def _flattened(table: Any, prefix: str = "") -> Any:
     """Dotted paths, whether or not they were quoted."""
     if not isinstance(table, dict):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         nested = isinstance(value, dict) and not {"from", "to"} & set(value)
         flat.update(_flattened(value, f"{prefix}{key}.") if nested else {prefix + key: value})
@@ -99,6 +99,9 @@ class OperationKeys(Section):
     @model_validator(mode="after")
     def _speed(self) -> "OperationKeys":
         self.one_of("speed", "speed_knots")
+        for values in (self.speed or self.speed_knots or [], self.heading_deg):
+            if len(set(values)) < len(values):
+                raise ValueError(f"repeats a value in {values}. Give each once.")
         return self
 
 

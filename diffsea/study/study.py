@@ -78,5 +78,7 @@ def read_study(path: PathLike) -> Study:
                     waves.setdefault("gamma", 3.3)
         inputs = Inputs.from_settings(settings, hull)
         build.check(inputs)
-    tasks = {name: settings[name] for name in ("design", "sweep") if name in settings}
+    tasks: dict[str, Any] = {
+        name: settings[name] for name in ("design", "sweep") if name in settings
+    }
     return Study(file, settings.get("title", file.stem), inputs, tasks, tuple(sources))

@@ -4,7 +4,7 @@ import dataclasses
 import types
 import typing
 from functools import cache
-from typing import Annotated, Any, Literal, Union
+from typing import Annotated, Any, Union
 
 from pydantic import BaseModel, ValidationError, create_model
 
@@ -52,7 +52,7 @@ def _criterion_keys(kind: str) -> type[BaseModel]:
         )
         for field in dataclasses.fields(KINDS[kind])
     }
-    return create_model(kind, __base__=Section, kind=(Literal[kind], ...), **fields)
+    return create_model(kind, __base__=Section, kind=(str, ...), **fields)
 
 
 def _sections_in(annotation: Any) -> list[type[BaseModel]]:

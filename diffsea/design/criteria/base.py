@@ -2,15 +2,17 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea.events.counting import Detector
 from diffsea.hydro.motions import Motions
 from diffsea.numerics import checks, safe
+from diffsea.process.gaussian import Process
 
 # A criterion's fields are its keys in the study file, which reads these labels.
 Number = Annotated[ArrayLike, "number"]
@@ -28,6 +30,14 @@ def option(default: Any = dataclasses.MISSING) -> Any:
 def keyword(default: Any = dataclasses.MISSING) -> Any:
     """A quantity that may follow fields with defaults."""
     return eqx.field(default=default, kw_only=True)
+
+
+class Events(NamedTuple):
+    """What to simulate for a criterion. With no `detect`, the RMS of the process is measured."""
+
+    process: Process
+    detect: Detector | None
+    log_predicted: Array  # ln of the events a second, or of the RMS
 
 
 class Criterion(eqx.Module):
@@ -64,6 +74,10 @@ class Criterion(eqx.Module):
     def cautions(self, motions: Motions) -> dict[str, Array]:
         """Warnings, each with a flag that says whether it applies."""
         return {}
+
+    def events(self, motions: Motions) -> Events | None:
+        """How `diffsea simulate` checks it, if it can."""
+        return None
 
     def scaled(self, length: ArrayLike, beam: ArrayLike, depth: ArrayLike) -> Self:
         """The criterion on a ship with these scales."""

@@ -6,8 +6,8 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from diffsea.design.criteria.base import Criterion, Number, keyword, option
-from diffsea.events import slamming
+from diffsea.design.criteria.base import Criterion, Events, Number, keyword, option
+from diffsea.events import counting, slamming
 from diffsea.hydro.motions import Motions
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
@@ -62,6 +62,16 @@ class Crossing(Criterion):
         if self.measure == "probability":
             return slamming.log_probability(entry.process, **entry.levels)
         return slamming.log_rate(entry.process, **entry.levels) + np.log(HOUR)
+
+    def events(self, motions: Motions) -> Events:
+        entry = self.entry(motions)
+        return Events(
+            counting.with_velocity(entry.process),
+            lambda values, _: counting.up_crossings(
+                values, -1 * entry.draft, entry.threshold_velocity
+            ),
+            slamming.log_rate(entry.process, **entry.levels),
+        )
 
     def cautions(self, motions: Motions) -> dict[str, Array]:
         dry = "the point is already out of the water in a calm sea; check x and the draft"

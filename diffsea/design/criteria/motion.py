@@ -6,10 +6,10 @@ from typing import ClassVar, Literal
 import numpy as np
 from jaxtyping import Array
 
-from diffsea.design.criteria.base import Criterion, Number, Point, keyword, option
+from diffsea.design.criteria.base import Criterion, Events, Number, Point, keyword, option
 from diffsea.events import crossings
 from diffsea.hydro.motions import Motions
-from diffsea.numerics import checks
+from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 
@@ -37,6 +37,10 @@ class Amplitude(Criterion):
         if self.statistic == "significant":
             return crossings.significant_amplitude(process)
         return process.std()
+
+    def events(self, motions: Motions) -> Events:
+        process = self.process(motions)
+        return Events(process, None, safe.log(process.std()))
 
 
 class Motion(Amplitude):
