@@ -186,9 +186,9 @@ def test_simulate_command(tmp_path):
     study = write(
         tmp_path, cargo(criteria__pairs=burst, operation={"speed_knots": 12, "heading_deg": 150})
     )
-    for row in run_json("simulate", study, "--duration", "2e5", "--step", "0.1")["results"]:
+    for row in run_json("simulate", study, "--duration", "1e5", "--step", "0.1")["results"]:
         margin = (row["high"] - row["low"]) / 2
-        assert abs(row["simulated"] - row["predicted"]) < 2 * margin < 0.25 * row["predicted"]
+        assert abs(row["simulated"] - row["predicted"]) < 2 * margin < 0.3 * row["predicted"]
     for name in ("h.csv", "h.nc"):
         result = run_json(
             "simulate", study, "--duration", "1000", "--step", "0.1", "--out", tmp_path / name

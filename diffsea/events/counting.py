@@ -81,14 +81,12 @@ def up_crossings(values: Array, level: ArrayLike, threshold_velocity: ArrayLike)
 
 def runs(flags: Array, count: int, steps: ArrayLike) -> Array:
     """The events that end a run of `count`, each within `steps` samples of the one before."""
-    index = jnp.arange(flags.size)
-    previous = jnp.pad(
-        jax.lax.associative_scan(jnp.maximum, jnp.where(flags, index, -1))[:-1],
-        (1, 0),
-        constant_values=-1,
-    )
-    close = flags & (previous >= 0) & (index - previous <= steps)
-    return jax.lax.fori_loop(1, count, lambda _, ends: close & ends[previous], flags)
+
+    def advance(state: tuple[Array, Array], flag: Array) -> tuple[tuple[Array, Array], Array]:
+        since, length = state[0] + 1, jnp.where(state[0] + 1 <= steps, state[1], 0) + flag
+        return (jnp.where(flag, 0, since), length), flag & (length >= count)
+
+    return jax.lax.scan(advance, (jnp.zeros((), int), jnp.zeros((), int)), flags)[1]
 
 
 def flag_block(detect: Detector, before: Array, block: Array, step: Array) -> Array:

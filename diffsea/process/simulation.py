@@ -44,9 +44,9 @@ class Simulator(eqx.Module):
     step: Float[Array, ""]
 
     def _record(self, index: ArrayLike) -> Float[Array, "channels samples"]:
-        shape = (2, len(self.factor), 1, self.factor.shape[2])
+        shape = (2, *self.factor.shape[:2])
         noise = jax.random.normal(jax.random.fold_in(self.key, index), shape, self.step.dtype)
-        spectrum = jnp.sum(self.factor * (noise[0] + 1j * noise[1]), axis=2)
+        spectrum = jnp.einsum("bij,bj->bi", self.factor, noise[0] + 1j * noise[1])
         return BLOCK * jnp.fft.irfft(spectrum.T, 2 * BLOCK)
 
     def block(self, index: ArrayLike) -> Float[Array, "channels block"]:
