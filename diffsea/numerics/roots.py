@@ -1,0 +1,30 @@
+"""Roots with implicit derivatives."""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, ArrayLike
+
+from diffsea.numerics import safe
+
+
+def find_root(function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, steps: int = 0) -> Array:
+    """Where a scalar function rises through zero between `low` and `high`, by bisection.
+
+    With no root there, the nearer end is returned. `steps` defaults to full precision.
+    """
+    low, high = (jax.lax.stop_gradient(jnp.asarray(end, jnp.result_type(float))) for end in (low, high))
+
+    def solve(f: Callable[[Array], Array], middle: Array) -> Array:
+        def halve(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+            x, step = state
+            return x + jnp.where(f(x) < 0, step, -step), step / 2
+
+        count = steps or jnp.finfo(middle.dtype).nmant
+        return jax.lax.fori_loop(0, count, halve, (middle, (high - low) / 4))[0]
+
+    def divide(slope: Callable[[Array], Array], change: Array) -> Array:
+        return change * safe.divide(1.0, slope(jnp.ones_like(change)))
+
+    return jax.lax.custom_root(function, (low + high) / 2, solve, divide)
