@@ -14,6 +14,7 @@ _HOMES = {
     "hull.offsets": ("Hull",),
     "hull.forms": ("parametric_ship", "wigley"),
     "hull.hydrostatics": ("Hydrostatics",),
+    "hull.damping": ("DecayDamping", "Ikeda"),
     "hull.ship": ("Ship",),
     "waves.sea": ("Sea", "heading_from_compass"),
     "process.gaussian": ("Process",),

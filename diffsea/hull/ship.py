@@ -9,6 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, warn
+from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.hydrostatics import (
     Hydrostatics,
     compute_hydrostatics,
@@ -29,6 +30,7 @@ class Ship(eqx.Module):
     Its mass is its displacement, and its centre of gravity lies over the centre of buoyancy, `kg`
     above the baseline. `gyradii` are for roll, pitch and yaw, without added mass; they default to
     0.37 B, L/4 and L/4. `roll_damping_ratio` is the viscous share of critical damping.
+    `roll_damping` adds to it a part that grows with the roll, and is linearised for each sea.
     """
 
     hull: Hull
@@ -37,6 +39,7 @@ class Ship(eqx.Module):
     trim: Float[Array, ""]
     given_gyradii: Float[Array, "3"] | None
     roll_damping_ratio: Float[Array, ""]
+    roll_damping: Ikeda | DecayDamping | None
     rho: Float[Array, ""]
     g: Float[Array, ""]
 
@@ -49,13 +52,19 @@ class Ship(eqx.Module):
         trim: ArrayLike = 0.0,
         gyradii: ArrayLike | Sequence[ArrayLike] | None = None,
         roll_damping_ratio: ArrayLike = 0.0,
+        roll_damping: Ikeda | DecayDamping | None = None,
         rho: ArrayLike = SEA_WATER,
         g: ArrayLike = GRAVITY,
     ) -> None:
         checks.finite(draft=draft, kg=kg, trim=trim)
         checks.positive(rho=rho, g=g)
         checks.non_negative(roll_damping_ratio=roll_damping_ratio)
-        self.hull = hull
+        if not isinstance(roll_damping, Ikeda | DecayDamping | None):
+            raise InputError(
+                "roll_damping takes an Ikeda or a DecayDamping. "
+                "Give a plain share of critical damping as roll_damping_ratio."
+            )
+        self.hull, self.roll_damping = hull, roll_damping
         self.draft, self.kg, self.trim = checks.real(draft), checks.real(kg), checks.real(trim)
         self.given_gyradii = None if gyradii is None else checks.real(gyradii)
         self.roll_damping_ratio = checks.real(roll_damping_ratio)

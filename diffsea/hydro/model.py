@@ -1,14 +1,17 @@
 """The strip theory of one loaded ship."""
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.hydrostatics import Hydrostatics
 from diffsea.hull.ship import Ship
-from diffsea.hydro import assembly
+from diffsea.hydro import assembly, ikeda
 from diffsea.hydro.lines import place_lines, resonant_frequencies
+from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG, RollLaw, RollLines, decay_law, ikeda_law
 from diffsea.hydro.solver import Solver
 from diffsea.hydro.strips import Strips, solve_strips, wave_loads
 from diffsea.hydro.vessel import Lines, Vessel
@@ -85,8 +88,9 @@ class StripModel(Vessel):
         sums = self.strips.at(assembly.sum_added_mass(x, self.strips.added_mass), omega_e, speed)
         return jax.vmap(assembly.radiation, in_axes=(0, None, 0, None))(sums, x[0], omega_e, speed)
 
-    def roll_pole(self, speed: Array) -> Array:
-        """ωn (1 + iζ) of roll with sway and yaw free."""
+    @jax.jit
+    def free_roll(self, speed: Array) -> tuple[Array, Array]:
+        """The natural frequency of roll with sway and yaw free, and the waves' damping ratio."""
         stiffness, mass = jnp.abs(self.roll_stiffness), self.inertia[2]
 
         def improve(omega: Array, _: None) -> tuple[Array, Array]:
@@ -98,8 +102,45 @@ class StripModel(Vessel):
             )
 
         omega, waves = jax.lax.scan(improve, self.roll_frequency, length=4)
-        ratio = waves[-1] / 2 + self.ship.roll_damping_ratio
+        return omega, waves[-1] / 2
+
+    def roll_pole(self, speed: Array) -> Array:
+        """ωn (1 + iζ) of roll with sway and yaw free."""
+        omega, waves = self.free_roll(speed)
+        ratio = waves + self.ship.roll_damping_ratio
         return omega * (1 + 1j * jnp.sqrt(ratio**2 + 2e-4**2))
+
+    def roll_law(self, speed: Array) -> tuple[RollLaw, Array]:
+        ship, source, zero = self.ship, self.ship.roll_damping, jnp.zeros(())
+        if source is None:
+            return RollLaw(ship.roll_damping_ratio, zero, zero, zero), self.roll_frequency
+        omega, waves = self.free_roll(speed)
+        if isinstance(source, Ikeda):
+            p = ikeda.particulars(ship, source, self.hydrostatics.volume, omega, speed)
+            per_mass = (p.breadth * ship.draft) ** 2 * omega / p.frequency
+            law = ikeda_law(p, per_mass / (self.critical_roll_damping / self.inertia[2]))
+        else:
+            law = decay_law(source, waves, self.roll_frequency / omega)
+        return eqx.tree_at(lambda a: a.linear, law, law.linear + ship.roll_damping_ratio), omega
+
+    def linearised(self, speed: Array, amplitude: ArrayLike) -> "StripModel":
+        if self.ship.roll_damping is None:
+            return self
+        ratio = self.roll_law(speed)[0].regular(amplitude)
+        return eqx.tree_at(
+            lambda m: (m.ship.roll_damping_ratio, m.ship.roll_damping), self, (ratio, None)
+        )
+
+    @jax.jit
+    def damping_figures(self, speed: Array) -> dict[str, Array]:
+        source = self.ship.roll_damping
+        if isinstance(source, Ikeda):
+            omega = self.free_roll(speed)[0]
+            p = ikeda.particulars(self.ship, source, self.hydrostatics.volume, omega, speed)
+            return {name: getattr(p, name) for name in ikeda.RANGES}
+        if isinstance(source, DecayDamping) and source.includes_waves:
+            return dict(linear=source.linear, waves=self.free_roll(speed)[1])
+        return {}
 
     def loads(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "n 8 stations"]:
         cos, sin = direction_cosines(heading)
@@ -114,39 +155,47 @@ class StripModel(Vessel):
         u = safe.divide(jnp.sqrt(omega) - low, high - low)
         return apply_weights(spline_weights(u, knots), coarse)
 
-    def respond_to(self, loads: Array, omega: Array, speed: Array, heading: Array) -> Array:
+    def respond_to(
+        self, loads: Array, omega: Array, speed: Array, heading: Array
+    ) -> tuple[Array, RollLines]:
         kappa = omega**2 * direction_cosines(heading)[0] / self.g
         encounter = omega - kappa * speed
         # Everything is per unit mass, so that products stay within the range of float32.
         mass = self.inertia[2]
         inertia, stiffness = self.inertia / mass, self.vertical_stiffness / mass
-        damping = self.ship.roll_damping_ratio * self.critical_roll_damping
+        critical = self.critical_roll_damping / mass
 
-        def line(loads: Array, added: Array, omega: Array, omega_e: Array, kappa: Array) -> Array:
+        def line(loads: Array, added: Array, omega: Array, omega_e: Array, kappa: Array) -> tuple:
             force = assembly.excitation(self.strips.x, loads, kappa, omega_e, speed) / mass
             heave, pitch = assembly.vertical_motions(added, inertia, stiffness, omega_e, force)
             drift = assembly.drift_frequency_squared(omega, omega_e)
             own, follow, moment, impedance = assembly.condense_roll(added, inertia, omega_e, drift)
             upright = solve_2x2(own, force[1::4])
-            impedance += (self.roll_stiffness + 1j * omega_e * damping) / mass
+            damping = 1j * omega_e * critical
+            impedance += self.roll_stiffness / mass + self.ship.roll_damping_ratio * damping
             roll = (force[3] - jnp.sum(moment * upright)) / impedance
             sway, yaw = upright + follow * roll
-            return jnp.stack([-force[0] / drift, sway, heave, roll, pitch, yaw])
+            raos = jnp.stack([-force[0] / drift, sway, heave, roll, pitch, yaw])
+            return raos, RollLines(damping / impedance, follow)
 
         added = self.radiation(encounter, speed) / mass
-        return jax.vmap(line, out_axes=1)(loads, added, omega, encounter, kappa)
+        return jax.vmap(line, out_axes=-1)(loads, added, omega, encounter, kappa)
 
     def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]:
         # ω = 0 is taken as a wave so long that the ship follows it.
         omega = jnp.maximum(omega, 1e-3 * jnp.sqrt(self.g / self.ship.hull.length_pp))
-        return self.respond_to(self.loads(omega, speed, heading), omega, speed, heading)
+        model = self.linearised(speed, np.radians(RAO_AMPLITUDE_DEG))
+        return model.respond_to(self.loads(omega, speed, heading), omega, speed, heading)[0]
 
     def lines(self, band: Array, speed: Array, heading: Array) -> Lines:
         doppler = speed * direction_cosines(heading)[0] / self.g
-        poles = resonant_frequencies(self.roll_pole(speed), doppler)
+        # Lines that resolve the resonance at its sharpest resolve it in any sea.
+        model = self.linearised(speed, 0.0)
+        poles = resonant_frequencies(model.roll_pole(speed), doppler)
         omega, width = place_lines(band, poles, self.solver.frequencies)
         loads = self.band_loads(band, omega, speed, heading)
-        return Lines(omega, width, self.respond_to(loads, omega, speed, heading))
+        raos, roll = model.respond_to(loads, omega, speed, heading)
+        return Lines(omega, width, raos, None if self.ship.roll_damping is None else roll)
 
 
 @jax.jit

@@ -28,6 +28,8 @@ class Motions(eqx.Module):
     omega: Float[Array, " lines"]  # wave frequency
     heading: Float[Array, " lines"]
     process: Process  # six channels: surge, sway, heave, roll, pitch and yaw
+    # The viscous share of critical damping in this sea, if the vessel knows it.
+    roll_damping_ratio: Float[Array, ""] | None = None
 
     def motion(self, dof: str) -> Process:
         """One of the six, in m or rad."""

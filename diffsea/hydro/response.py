@@ -1,7 +1,6 @@
 """From a ship to its motions in regular waves and in a sea."""
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex
 
@@ -9,12 +8,12 @@ from diffsea.errors import InputError, warn
 from diffsea.hull.ship import Ship
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.motions import Motions
+from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG, warn_of_range
+from diffsea.hydro.sea_lines import solve_lines
 from diffsea.hydro.solver import Solver
 from diffsea.hydro.vessel import Vessel
 from diffsea.numerics import checks
-from diffsea.numerics.trig import direction_cosines
-from diffsea.process.gaussian import Process
-from diffsea.waves.sea import Sea, WaveSystem
+from diffsea.waves.sea import Sea
 
 WEAK_THEORY = (
     "the ship nearly keeps pace with the waves (|ωe| < 2U/L and < ω/2). Strip theory is weak "
@@ -61,7 +60,11 @@ def _check_result(vessel: Vessel, omega: Array, speed: Array, heading: Array, sh
     ):
         return
     w, beta, u = np.asarray(omega), np.asarray(heading), float(speed)
-    check_stability(float(vessel.hydrostatics.gm), bool(np.any(np.abs(np.sin(beta)) > 1e-6)))
+    rolls = bool(np.any(np.abs(np.sin(beta)) > 1e-6))
+    check_stability(float(vessel.hydrostatics.gm), rolls)
+    if rolls and vessel.ship.roll_damping is not None:
+        with jax.ensure_compile_time_eval():
+            warn_of_range(jax.device_get(vessel.damping_figures(speed)))
     encounter = w - w**2 * u * np.cos(beta) / float(vessel.g)
     weak = keeps_pace(w, encounter, u, float(vessel.ship.hull.length_pp))
     if np.sum(weak * np.asarray(share)) > 0.05:
@@ -71,7 +74,8 @@ def _check_result(vessel: Vessel, omega: Array, speed: Array, heading: Array, sh
 
 
 @jax.jit
-def _raos(vessel: Vessel, omega: Array, speed: Array, heading: Array) -> Array:
+def _raos(vessel: Vessel, omega: Array, speed: Array, heading: Array, amplitude: Array) -> Array:
+    vessel = vessel.linearised(speed, amplitude)
     return vessel.raos(omega.ravel(), speed, heading).reshape(6, *omega.shape)
 
 
@@ -81,42 +85,27 @@ def raos(
     *,
     speed: ArrayLike,
     heading: ArrayLike,
+    roll_amplitude: ArrayLike = RAO_AMPLITUDE_DEG * np.pi / 180,
     solver: Solver | None = None,
 ) -> Complex[Array, "6 *omega"]:
     """Surge, sway, heave (m/m), roll, pitch and yaw (rad/m) of the centre of gravity.
 
     With the wave cos(ωe t) at the centre of gravity, a motion is Re[RAO · exp(iωe t)]. `heading`
-    is where the waves travel: π for head seas, π/2 towards port.
+    is where the waves travel: π for head seas, π/2 towards port. A ship's `roll_damping` is
+    linearised at `roll_amplitude` (rad; 10° by default).
     """
     vessel, omega = as_vessel(ship, solver), checks.real(omega)
-    checks.non_negative(omega=omega)
+    if np.ndim(roll_amplitude):
+        raise InputError("roll_amplitude is a single number. Use jax.vmap for several.")
+    checks.non_negative(omega=omega, roll_amplitude=roll_amplitude)
     speed, heading = _condition(speed, heading)
     _check_result(vessel, omega, speed, heading, checks.real(1.0))
-    return _raos(vessel, omega, speed, heading)
-
-
-def _system_lines(vessel: Vessel, system: WaveSystem, speed: Array, heading: Array) -> tuple:
-    band, count = system.band(vessel.cut_off), vessel.solver.directions
-
-    def direction(index: Array, heading: Array) -> tuple:
-        lines = vessel.lines(band, speed, heading)
-        variance = system.variance(lines.omega, lines.width, band, index, count)
-        return lines, jnp.broadcast_to(heading, variance.shape), variance
-
-    headings = heading + system.directions(count)[0]
-    fan = jax.vmap(direction, out_axes=-2)(jnp.arange(headings.size), headings)
-    return jax.tree.map(lambda a: a.reshape(*a.shape[:-2], -1), fan)
+    return _raos(vessel, omega, speed, heading, checks.real(roll_amplitude))
 
 
 @jax.jit
 def _respond(vessel: Vessel, sea: Sea, speed: Array, heading: Array) -> Motions:
-    systems = [_system_lines(vessel, system, speed, heading) for system in sea.systems]
-    lines, headings, variance = jax.tree.map(lambda *a: jnp.concatenate(a, axis=-1), *systems)
-    doppler = lines.omega * speed * direction_cosines(headings)[0] / vessel.g
-    # Where ωe turns back in following seas, the curvature still spreads a line.
-    slope = jnp.sqrt((1 - 2 * doppler) ** 2 + (doppler * lines.width / lines.omega) ** 2 + 1e-12)
-    process = Process(lines.omega * (1 - doppler), variance, lines.raos, slope * lines.width)
-    return Motions(vessel, speed, lines.omega, headings, process)
+    return solve_lines(vessel, sea, speed, heading).motions(sea)
 
 
 def respond(
@@ -130,7 +119,7 @@ def respond(
     """The ship's motions in a sea, at `speed` (m/s) and `heading` (rad; π is head seas).
 
     Unless the sea has an `omega_range`, wave frequencies run from below its energy to the larger
-    of 2.5 rad/s and 8 √(g/L).
+    of 2.5 rad/s and 8 √(g/L). A ship's `roll_damping` is linearised for this sea as a whole.
     """
     motions = _respond(as_vessel(ship, solver), sea, *_condition(speed, heading))
     if checks.is_concrete(motions):

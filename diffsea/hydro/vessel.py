@@ -5,6 +5,7 @@ import abc
 import equinox as eqx
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea.hydro.roll_damping import RollLaw, RollLines
 from diffsea.hydro.solver import Solver
 
 DOFS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
@@ -16,6 +17,7 @@ class Lines(eqx.Module):
     omega: Float[Array, " lines"]
     width: Float[Array, " lines"]
     raos: Complex[Array, "6 lines"]
+    roll: RollLines | None = None  # only if the damping depends on the sea
 
 
 class Vessel(eqx.Module):
@@ -43,6 +45,18 @@ class Vessel(eqx.Module):
 
     @abc.abstractmethod
     def lines(self, band: Array, speed: Array, heading: Array) -> Lines: ...
+
+    def roll_law(self, speed: Array) -> tuple[RollLaw, Array] | None:
+        """The viscous roll damping and the natural frequency that it is for, if it is known."""
+        return None
+
+    def linearised(self, speed: Array, amplitude: ArrayLike) -> "Vessel":
+        """The vessel with its roll damping fixed at that of one amplitude (rad)."""
+        return self
+
+    def damping_figures(self, speed: Array) -> dict[str, Array]:
+        """What `warn_of_range` needs to judge the roll damping."""
+        return {}
 
     @abc.abstractmethod
     def check_position(self, x: ArrayLike) -> None: ...

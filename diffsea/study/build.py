@@ -12,9 +12,11 @@ from jaxtyping import Array
 from diffsea.design.criteria.base import KINDS, Criterion
 from diffsea.errors import InputError, check_choice
 from diffsea.hull import forms
+from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
 from diffsea.hydro.model import StripModel
+from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG
 from diffsea.hydro.solver import Solver
 from diffsea.hydro.vessel import Vessel
 from diffsea.io.files import located
@@ -71,7 +73,30 @@ def scaled_loading(settings: Settings) -> Settings:
     if "gyradii" in loading:
         roll, pitch, yaw = loading["gyradii"]
         loading["gyradii"] = [roll * beam, pitch * length, yaw * length]
+    if "roll_damping" in loading:
+        factors = dict(bilge_keel_height=beam, bilge_keel_length=length)
+        keys = loading["roll_damping"]
+        loading["roll_damping"] = keys | {n: keys[n] * f for n, f in factors.items() if n in keys}
     return loading
+
+
+def rao_amplitude(settings: Settings) -> Any:
+    """The roll (rad) at which the RAOs' damping is linearised."""
+    keys = settings.get("loading", {}).get("roll_damping", {})
+    return keys.get("rao_amplitude_deg", RAO_AMPLITUDE_DEG) * np.pi / 180
+
+
+def _roll_damping(table: Settings) -> Ikeda | DecayDamping:
+    keys = {name: v for name, v in table.items() if name not in ("method", "rao_amplitude_deg")}
+    method, keels = table["method"], ("bilge_keel_height", "bilge_keel_length")
+    kind: Any = Ikeda if method == "ikeda" else DecayDamping
+    if extra := [name for name in keys if name not in inspect.signature(kind).parameters]:
+        raise InputError(f"the {method} method takes no '{extra[0]}'. Remove it.")
+    pair = keels if kind is Ikeda else ("linear", "quadratic")
+    missing = [name for name in pair if name not in keys]
+    if missing and tuple(missing) != keels:
+        raise InputError(f"'{missing[0]}' is missing. Give both {pair[0]} and {pair[1]}.")
+    return kind(**keys)
 
 
 def ship(inputs: Inputs) -> Ship:
@@ -79,8 +104,12 @@ def ship(inputs: Inputs) -> Ship:
     length, beam, depth = scales(settings)
     with located("hull"):
         hull = unscaled_hull(inputs).scaled(length=length, beam=beam, depth=depth)
+    loading = scaled_loading(settings)
+    if "roll_damping" in loading:
+        with located("loading.roll_damping"):
+            loading["roll_damping"] = _roll_damping(loading["roll_damping"])
     with located("loading"):
-        return Ship(hull, **scaled_loading(settings), **settings["water"])
+        return Ship(hull, **loading, **settings["water"])
 
 
 def solver(settings: Settings) -> Solver:

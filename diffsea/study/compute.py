@@ -70,7 +70,7 @@ def from_log(log: Array) -> Array:
     return jnp.where(log < safe.log(0.0) + 1, 0.0, jnp.exp(log))
 
 
-def _diagnose(motions: Motions) -> dict[str, Array]:
+def _diagnose(motions: Motions) -> dict[str, Any]:
     vessel, process = motions.vessel, motions.process
     weak = keeps_pace(motions.omega, process.omega, motions.speed, vessel.length_pp)
     return dict(
@@ -78,6 +78,8 @@ def _diagnose(motions: Motions) -> dict[str, Array]:
         keeps_pace=safe.divide(jnp.sum(weak * process.variance), process.variance.sum()),
         rolls=jnp.any(jnp.abs(jnp.sin(motions.heading)) > 1e-6),
         roll=motions.motion("roll").std(),
+        roll_damping_ratio=motions.roll_damping_ratio,
+        damping_figures=vessel.damping_figures(motions.speed),
     )
 
 
@@ -100,8 +102,14 @@ def assess(inputs: Inputs) -> dict[str, Any]:
 
 
 @jax.jit
-def transfer(inputs: Inputs, omega: Array) -> tuple[Array, dict[str, Array]]:
-    """RAOs as (speed, heading, dof, frequency), and the hydrostatics."""
+def transfer(inputs: Inputs, omega: Array) -> tuple[Array, dict[str, Array], dict[str, Grid]]:
+    """RAOs as (speed, heading, dof, frequency), the hydrostatics and the damping's figures."""
     vessel = build.vessel(inputs)
-    raos = over_conditions(lambda u, h: vessel.raos(omega, u, h), inputs.settings, 4 * omega.size)
-    return raos, hydrostatics(vessel)
+    amplitude = build.rao_amplitude(inputs.settings)
+
+    def condition(speed: Array, heading: Array) -> tuple:
+        raos = vessel.linearised(speed, amplitude).raos(omega, speed, heading)
+        return raos, vessel.damping_figures(speed)
+
+    raos, figures = over_conditions(condition, inputs.settings, 4 * omega.size)
+    return raos, hydrostatics(vessel), figures

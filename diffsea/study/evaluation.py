@@ -8,6 +8,7 @@ import numpy as np
 
 from diffsea.errors import warn
 from diffsea.hydro.response import WEAK_THEORY, check_stability, keeps_pace
+from diffsea.hydro.roll_damping import warn_of_range
 from diffsea.hydro.vessel import DOFS
 from diffsea.io.files import located
 from diffsea.io.results import FORMAT
@@ -47,8 +48,14 @@ def _check_ship(study: Study, hydrostatics: Result, rolls: bool) -> None:
 
 def _warn_of(found: Result, settings: build.Settings) -> None:
     warn_where(found["keeps_pace"] > 0.05, settings, WEAK_THEORY)
-    if "loading" in settings and settings["loading"]["roll_damping_ratio"] == 0:
-        undamped = "roll has no viscous damping, so it is overstated. Give roll_damping_ratio."
+    if found["rolls"].any():
+        warn_of_range(found["damping_figures"])
+    loading = settings.get("loading")
+    if loading and loading["roll_damping_ratio"] == 0 and "roll_damping" not in loading:
+        undamped = (
+            "roll has no viscous damping, so it is overstated. "
+            "Give roll_damping_ratio or [loading.roll_damping]."
+        )
         warn_where(found["rolls"], settings, undamped)
     steep = "RMS roll is above 15°. Linear theory holds only for smaller angles."
     warn_where(found["roll"] > np.radians(15), settings, steep)
@@ -81,12 +88,18 @@ def evaluate(study: Study) -> Result:
         for name, criterion in build.criteria(settings, scaled=False).items()
         for index, label in condition_labels(settings)
     ]
-    bands = np.array(found["bands"])
+    bands, damping = np.array(found["bands"]), {}
+    if "roll_damping" in settings.get("loading", {}):
+        damping["roll_damping"] = [
+            label | {"ratio": float(found["roll_damping_ratio"][index])}
+            for index, label in condition_labels(settings)
+        ]
     return {
         "format": FORMAT,
         "hydrostatics": {name: float(value) for name, value in found["hydrostatics"].items()},
         "omega_range": [float(bands.min()), float(bands.max())],
         "results": results,
+        **damping,
     }
 
 
@@ -97,10 +110,13 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
     if omega is None:
         omega = (np.sqrt(2 * np.pi * g / length) * np.linspace(0.1**0.5, 5**0.5, 60)).round(4)
     checks.non_negative(omega=omega)
-    raos, hydrostatics = jax.device_get(compute.transfer(study.inputs, omega))
+    raos, hydrostatics, figures = jax.device_get(compute.transfer(study.inputs, omega))
     speeds, headings = map(np.asarray, build.conditions(settings))
     beta, speed = np.radians(headings), speeds[:, None, None]
-    _check_ship(study, hydrostatics, bool(np.any(np.abs(np.sin(beta)) > 1e-6)))
+    rolls = bool(np.any(np.abs(np.sin(beta)) > 1e-6))
+    _check_ship(study, hydrostatics, rolls)
+    if rolls:
+        warn_of_range(figures)
     weak = np.asarray(
         keeps_pace(omega, omega - omega**2 * speed * np.cos(beta)[:, None] / g, speed, length)
     )

@@ -69,12 +69,24 @@ class HullKeys(Section):
         return self
 
 
+class RollDampingKeys(Section):
+    method: Literal["ikeda", "decay"]
+    bilge_keel_height: NonNegative | None = None
+    bilge_keel_length: NonNegative | None = None
+    viscosity: Positive | None = None
+    linear: NonNegative | None = None
+    quadratic: NonNegative | None = None
+    includes_waves: bool | None = None
+    rao_amplitude_deg: NonNegative | None = None
+
+
 class LoadingKeys(Section):
     draft: float
     trim: float = 0.0
     kg: float
     gyradii: Triple | None = None
     roll_damping_ratio: NonNegative = 0.0
+    roll_damping: RollDampingKeys | None = None
 
 
 class WaterKeys(Section):

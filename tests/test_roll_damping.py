@@ -1,0 +1,277 @@
+"""Viscous roll damping that grows with the roll, and its linearisation."""
+
+import dataclasses
+import warnings
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+import reference
+from numpy import polyval
+from numpy.testing import assert_allclose
+from study_files import COARSE, cargo, run, run_json, values, write
+
+import diffsea
+from diffsea import DecayDamping, Ikeda, InputError, RangeWarning, Sea, Solver, StripModel
+from diffsea.hydro import ikeda
+from diffsea.hydro.roll_damping import RollLaw, equivalent_ratio, ikeda_law, warn_of_range
+from diffsea.hydro.sea_lines import solve_lines
+from diffsea.study.saving import baked_files
+from diffsea.study.study import read_study
+
+pytestmark = pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
+
+SOLVER = Solver(**COARSE | dict(frequencies=128, directions=3))
+KEELS = dict(bilge_keel_height=0.4, bilge_keel_length=45.0)
+OMEGA = 0.6 / np.sqrt(50 / (2 * 9.81))
+# L 300, B 50, d 12.5.
+EXAMPLE = ikeda.Particulars(
+    0.65, 0.98, 4.0, -0.2, 0.025, 0.2, 0.6, 6.0, 0.0, 1.14e-6 / (OMEGA * 50**2)
+)
+
+
+def model(damping=None, **loading):
+    return StripModel(reference.ship("cargo", roll_damping=damping, **loading), SOLVER)
+
+
+def sea(hs=5.0):
+    return Sea.bretschneider(hs, 11.0, spreading=2.0, omega_range=(0.2, 2.0))
+
+
+def respond(vessel, hs=5.0, speed=5.0, heading=1.3):
+    return diffsea.respond(vessel, sea(hs), speed=speed, heading=heading)
+
+
+def ikeda_waves(bd, cb, cm, og, frequency):
+    """The wave part of the same regression. The package uses the strip theory's instead."""
+
+    def nested(rows, inner, outer):
+        return polyval([polyval(row, inner) for row in rows], outer)
+
+    x = 1 - og
+    # fmt: off
+    a11 = [
+        [-0.002222, 0.040871, -0.286866, 0.599424],
+        [0.010185, -0.161176, 0.904989, -1.641389],
+        [-0.015422, 0.220371, -1.084987, 1.834167],
+    ]
+    a12 = [
+        [-0.0628667, 0.4989259, 0.52735, -10.7918672, 16.616327],
+        [0.1140667, -0.8108963, -2.2186833, 25.1269741, -37.7729778],
+        [-0.0589333, 0.2639704, 3.1949667, -21.8126569, 31.4113508],
+        [0.0107667, 0.0018704, -1.2494083, 6.9427931, -10.2018992],
+    ]
+    a13 = [
+        [0.192207, -2.787462, 12.507855, -14.764856],
+        [-0.350563, 5.222348, -23.974852, 29.007851],
+        [0.237096, -3.535062, 16.368376, -20.539908],
+        [-0.067119, 0.966362, -4.407535, 5.894703],
+    ]
+    aa11 = [
+        [17.945, -166.294, 489.799, -493.142],
+        [-25.507, 236.275, -698.683, 701.494],
+        [9.077, -84.332, 249.983, -250.787],
+    ]
+    aa12 = [
+        [-16.872, 156.399, -460.689, 463.848],
+        [24.015, -222.507, 658.027, -660.665],
+        [-8.56, 79.549, -235.827, 236.579],
+    ]
+    a3 = [
+        [-7686.0287, 30131.5678, -49048.9664, 42480.7709, -20665.147, 5355.2035, -577.8827],
+        [61639.9103, -241201.0598, 392579.5937, -340629.4699, 166348.6917, -43358.7938, 4714.7918],
+        [-130677.4903, 507996.2604, -826728.7127, 722677.104,
+         -358360.7392, 95501.4948, -10682.8619],
+        [-110034.6584, 446051.22, -724186.4643, 599411.9264, -264294.7189, 58039.7328, -4774.6414],
+        [709672.0656, -2803850.2395, 4553780.5017, -3888378.9905,
+         1839829.259, -457313.6939, 46600.823],
+        [-822735.9289, 3238899.7308, -5256636.5472, 4500543.147,
+         -2143487.3508, 538548.1194, -55751.1528],
+        [299122.8727, -1175773.1606, 1907356.1357, -1634256.8172,
+         780020.9393, -196679.7143, 20467.0904],
+    ]
+    aa311 = [[-17.102, 41.495, -33.234, 8.8007], [36.566, -89.203, 71.8, -18.108]]
+    aa3 = [-1.05584, 12.688, -63.70534, 172.84571, -274.05701, 257.68705, -141.40915, 44.13177,
+           -7.1654, 0.0]
+    # fmt: on
+    height = polyval([nested(rows, bd, cb) for rows in (a11, a12, a13)], x)
+    height *= (nested(aa11, bd, cb) * cm + nested(aa12, bd, cb)) * og + 1
+    shift = polyval(aa3, x - polyval([-0.0727, 0.7, -1.2818], bd))
+    shift += polyval([-0.0495, 0.4518, -0.61655], bd)
+    shift *= polyval([-0.3767, 3.39, -10.356, 11.588], bd) * nested(aa311, cb, x)
+    width, peak = polyval([-1.402, 7.189, -10.993, 9.45], x), nested(a3, cb, x) + shift
+    return height / frequency * np.exp(-width * (np.log(frequency) - peak) ** 2 / 1.44)
+
+
+def test_the_four_parts_equal_those_of_rolldecay_estimators():
+    p, roll = EXAMPLE, np.radians(10)
+    keels = ikeda.bilge_keels(p) * ikeda.keel_growth(roll, p.centre)
+    parts = [ikeda.friction(p), ikeda_waves(4, 0.65, 0.98, -0.2, 0.6), ikeda.eddy(p) * roll, keels]
+    assert [f"{part:.3e}" for part in parts] == ["1.488e-05", "3.494e-03", "9.950e-04", "5.653e-03"]
+    assert_allclose(ikeda_law(p, 1.0).regular(roll), 1.488e-5 + 9.950e-4 + 5.653e-3, rtol=1e-4)
+
+
+def test_speed_terms_equal_their_dimensional_forms():
+    u, length, beam, d, og = 8.0, 300, 50, 12.5, -2.5
+    p = dataclasses.replace(EXAMPLE, speed=u / (OMEGA * length))
+    slope = 2 * np.pi * d / length + (106 * 0.07**2 - 700 * 0.07**3) * (4.1 * beam / length - 0.045)
+    lo, lr = 0.3 * d, 0.5 * d
+    lift = u / 2 * length * d * slope * lo * lr * (1 - 1.4 * og / lr + 0.7 * og**2 / (lo * lr))
+    assert_allclose(ikeda.lift(p), lift * 0.6 / OMEGA / (0.65 * length * d * beam**3))
+    k = (0.04 * OMEGA * length / u) ** 2
+    assert_allclose(ikeda.eddy(p) / ikeda.eddy(EXAMPLE), k / (1 + k))
+    assert_allclose(ikeda.friction(p) / ikeda.friction(EXAMPLE), 1 + 4.1 * u / (OMEGA * length))
+
+
+@pytest.mark.parametrize("x64", [True, False])
+def test_damping_is_positive_and_finite_far_outside_the_range(x64):
+    low = [0.2, 0.4, 1.0, -4.0, 0.0, 0.0, 0.01, 2.0, 0.0, 1e-10]
+    high = [1.0, 1.1, 10.0, 1.0, 0.2, 1.0, 3.0, 15.0, 2.0, 1e-5]
+    samples = np.random.default_rng(0).uniform(low, high, (4000, 10))
+    samples[:100, 4] = 0.0
+
+    def parts(x):
+        p = ikeda.Particulars(*x)
+        total = ikeda_law(p, 1.0).gaussian(0.5)
+        return total, jnp.stack(
+            [ikeda.friction(p), ikeda.eddy(p), ikeda.lift(p), ikeda.bilge_keels(p)]
+        )
+
+    with jax.enable_x64(x64):
+        slopes, found = jax.device_get(jax.jit(jax.vmap(jax.grad(parts, has_aux=True)))(samples))
+    assert np.isfinite(slopes).all() and (found[100:] > 0).all() and (found[:, :3] > 0).all()
+    assert (found[:100, 3] == 0).all() and (slopes[:100, 4] > 0).all()
+
+
+def test_warnings_name_the_range():
+    figures = {name: getattr(EXAMPLE, name) for name in ikeda.RANGES}
+    with warnings.catch_warnings(action="error"):
+        warn_of_range(figures)
+        warn_of_range(figures | dict(keel_height=0.0, keel_length=0.0))
+    with pytest.warns(RangeWarning, match=r"over B is 0.004 \(valid from 0.01 to 0.06\)"):
+        respond(model(Ikeda(bilge_keel_height=0.004 * 21.8, bilge_keel_length=45.0)))
+
+
+def test_bad_input_is_refused():
+    with pytest.raises(InputError, match="bilge_keel_height is -1"):
+        Ikeda(bilge_keel_height=-1.0)
+    with pytest.raises(InputError, match="roll_damping_ratio"):
+        reference.ship("cargo", roll_damping=0.05)
+
+
+@pytest.mark.parametrize("hs", [0.2, 5.0, 12.0])
+def test_the_fixed_point_equals_plain_iteration_with_linear_ships(hs):
+    vessel = model(Ikeda(**KEELS), roll_damping_ratio=0.002)
+    (law, natural), ratio = vessel.roll_law(jnp.array(5.0)), 0.05
+    r = np.linspace(0, 9, 2001)
+    weight = r**3 * np.exp(-(r**2) / 2) / 2
+    for _ in range(25):
+        linear = respond(model(roll_damping_ratio=ratio), hs)
+        std = float(linear.motion("roll").derivative().std() / natural)
+        ratio = np.trapezoid(weight * np.asarray(law.regular(std * r)), r)
+    motions = respond(vessel, hs)
+    assert_allclose(motions.roll_damping_ratio, ratio, rtol=1e-3)
+    for dof in ("sway", "roll", "yaw"):
+        assert_allclose(motions.motion(dof).std(), linear.motion(dof).std(), rtol=1e-3)
+
+
+def test_the_fixed_point_is_near_a_nonlinear_simulation():
+    zeta, beta, step, count = 0.02, 0.8, 0.05, 2**15
+    omega = 2 * np.pi * np.arange(1, 800) / (step * count)
+    density = np.exp(-(((omega - 1) / 0.35) ** 2))
+    variance, impedance = 0.03**2 * density / density.sum(), 1 - omega**2 + 2j * zeta * omega
+    noise = np.random.default_rng(0).normal(size=(2, 100, omega.size))
+    lines = np.pad(np.sqrt(variance) * (noise[0] + 1j * noise[1]), ((0, 0), (1, 0)))
+    roll, rate, squares = np.zeros(100), np.zeros(100), []
+    for moment in np.fft.irfft(lines, count).T * count / 2:
+        drag = step * (zeta + beta * abs(rate + step / 2 * (moment - roll)) / 2)
+        rate = (rate * (1 - drag) + step * (moment - roll)) / (1 + drag)
+        roll = roll + step * rate
+        squares.append(np.mean(roll**2))
+    law = RollLaw(zeta, 4 / (3 * np.pi) * beta, 0.0, 0.0)
+    ratio = float(
+        equivalent_ratio(law, 2j * omega / impedance, variance * abs(omega / impedance) ** 2)
+    )
+    std = np.sqrt(np.sum(variance / abs(1 - omega**2 + 2j * ratio * omega) ** 2))
+    assert ratio > 2 * zeta
+    assert_allclose(std, np.sqrt(np.mean(squares[3000:])), rtol=0.03)
+
+
+@pytest.mark.parametrize("includes_waves", [True, False])
+def test_a_decay_test_counts_the_wave_damping_once(includes_waves):
+    vessel = model(DecayDamping(linear=0.04, quadratic=0.3, includes_waves=includes_waves))
+    rest = jnp.zeros(())
+    pole = vessel.linearised(rest, 0.2).roll_pole(rest)
+    waves = float(vessel.free_roll(rest)[1])
+    expected = 0.04 + 4 / (3 * np.pi) * 0.3 * 0.2 + (0 if includes_waves else waves)
+    assert waves > 10 * 1e-3 * expected  # so that counting it twice would show
+    assert_allclose(pole.imag / pole.real, expected, rtol=1e-3)
+
+
+def test_raos_are_linearised_at_the_amplitude_given():
+    vessel, omega = model(Ikeda(**KEELS)), np.linspace(0.3, 1.0, 8)
+    p = ikeda.particulars(
+        vessel.ship, Ikeda(**KEELS), vessel.hydrostatics.volume, vessel.free_roll(5.0)[0], 5.0
+    )
+    h = vessel.hydrostatics
+    b44 = ikeda_law(p, 1.0).regular(0.3) * h.displacement * h.beam**2 / np.sqrt(h.beam / 19.62)
+    linear = model(roll_damping_ratio=b44 / vessel.critical_roll_damping)
+    assert_allclose(
+        diffsea.raos(vessel, omega, speed=5.0, heading=1.3, roll_amplitude=0.3),
+        diffsea.raos(linear, omega, speed=5.0, heading=1.3),
+    )
+
+
+def test_gradients_to_the_keels_and_the_sea_with_one_set_of_lines():
+    vessel, small = model(Ikeda(**KEELS)), sea(1.0)
+
+    @jax.jit
+    @jax.value_and_grad
+    def roll(x):
+        keels = Ikeda(bilge_keel_height=x[0], bilge_keel_length=x[1])
+        fitted = eqx.tree_at(lambda m: m.ship.roll_damping, vessel, keels)
+        lines = solve_lines(fitted, small, jnp.array(5.0), jnp.array(1.3))
+        return lines.motions(sea(x[2])).motion("roll").std()
+
+    x = np.array([0.4, 45.0, 5.0])
+    value, gradient = roll(x)
+    assert_allclose(value, respond(vessel).motion("roll").std())
+    differences = [(roll(x + h)[0] - roll(x - h)[0]) / (2 * h.sum()) for h in np.diag(1e-5 * x)]
+    assert_allclose(gradient, differences, rtol=1e-6)
+    assert -np.inf < roll(np.array([0.0, 45.0, 5.0]))[1][0] < 0
+    assert np.isfinite(roll(np.array([0.4, 45.0, 0.0]))[1]).all()
+
+
+def test_a_study_scales_and_saves_the_keels_and_warns_of_the_range(tmp_path):
+    settings = cargo(
+        loading__roll_damping_ratio=None,
+        loading__roll_damping=dict(method="ikeda", bilge_keel_height=0.4, bilge_keel_length=70.0),
+        hull__length_scale=1.1,
+        hull__beam_scale=1.05,
+        criteria={"roll": {"kind": "motion", "dof": "roll"}},
+    )
+    path = write(tmp_path, settings)
+    result = run_json("evaluate", path)
+    said = " ".join(result["warnings"])
+    assert "over L is 0.463 (valid from 0.05 to 0.4)" in said and "no viscous" not in said
+    assert values(result, "roll")[::2] == [0, 0]
+    assert result["roll_damping"][1]["ratio"] > result["roll_damping"][0]["ratio"] > 0
+    for name, text in baked_files(read_study(path)).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    saved = read_study(path).inputs
+    assert_allclose([saved[f"loading.roll_damping.{key}"] for key in KEELS], [0.42, 77.0])
+
+
+@pytest.mark.parametrize(
+    "keys, message",
+    [
+        (dict(method="ikeda", linear=0.1), "takes no 'linear'"),
+        (dict(method="ikeda", bilge_keel_height=0.4), "'bilge_keel_length' is missing"),
+        (dict(method="decay"), "'linear' is missing"),
+    ],
+)
+def test_a_study_with_the_wrong_keys_is_refused(tmp_path, keys, message):
+    result = run("evaluate", write(tmp_path, cargo(loading__roll_damping=keys)))
+    assert result.exit_code == 2 and message in " ".join(result.stderr.split())
