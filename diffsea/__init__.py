@@ -8,7 +8,7 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_MODULES = ("criteria", "crossings", "simulation", "slamming", "sliding")
+_MODULES = ("criteria", "crossings", "sickness", "simulation", "slamming", "sliding", "tipping")
 _HOMES = {
     "errors": ("InputError", "RangeWarning"),
     "hull.offsets": ("Hull",),
@@ -22,6 +22,7 @@ _HOMES = {
     "hydro.model": ("StripModel",),
     "hydro.motions": ("Motions",),
     "hydro.response": ("raos", "respond"),
+    "design.deck": ("DeckMap", "deck_map"),
     "design.optimiser": ("Optimum", "Variable", "optimise"),
     "io.hulls": ("read_hull", "write_hull"),
 }

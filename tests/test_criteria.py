@@ -13,7 +13,10 @@ import diffsea
 from diffsea.design.criteria.base import KINDS
 
 # A value for each key that some criterion cannot do without.
-REQUIRED = dict(x=140.0, z=3.0, at=[130.0, 4.0, 14.0], dof="roll", mu=0.25)
+REQUIRED = dict(
+    x=140.0, z=3.0, at=[130.0, 4.0, 14.0], dof="roll", mu=0.25, mu_dynamic=0.22, distance=2.0
+)
+REQUIRED |= dict(fore_and_aft_coefficient=0.2)
 SEA = diffsea.Sea.jonswap(7.0, 10.0, omega_range=[0.25, 1.6])
 
 
@@ -46,7 +49,9 @@ def test_under_jit_vmap_and_grad(kind, cases):
 
     def measure(m, shift):
         # The shift moves the criterion's own numbers, such as its position and friction.
-        return jax.tree.map(lambda a: a * (1 + 0.1 * shift), example(kind)).log_value(m)
+        return jax.tree.map(
+            lambda a: a if isinstance(a, str) else a * (1 + 0.1 * shift), example(kind)
+        ).log_value(m)
 
     shifts = np.array([0, 0, 0, 1e-5, -1e-5])
     logs, (by_motions, by_shift) = jax.jit(jax.vmap(jax.value_and_grad(measure, (0, 1))))(

@@ -1,5 +1,6 @@
 """The command line."""
 
+from diffsea.cli import deck  # noqa: F401  (registers its command)
 from diffsea.cli.commands import app
 
 

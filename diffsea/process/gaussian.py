@@ -1,6 +1,6 @@
 """`Process`: what every event statistic is computed from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import equinox as eqx
 import jax
@@ -52,6 +52,25 @@ class Process(eqx.Module):
         weights = trapezoid_weights(omega)
         bandwidth = weights * np.r_[2, np.ones(omega.size - 2), 2]
         return cls(omega, density * weights, rows.astype(jnp.result_type(complex)), bandwidth)
+
+    @classmethod
+    def from_record(
+        cls,
+        values: ArrayLike,
+        *,
+        step: float,
+        omega_range: Sequence[float] | None = None,
+        segment: float | None = None,
+    ) -> "Process":
+        """From measured `values` (channels, samples), `step` seconds apart, less their means.
+
+        Each channel has the record's variance, and cross-spectra are kept. `omega_range` (rad/s)
+        then drops drift and noise outside it, which would inflate m₂ and every rate. Spectra are
+        averaged over pieces `segment` seconds long: by default 512, or half a short record.
+        """
+        from diffsea.process.record import from_record  # which builds on this module
+
+        return from_record(values, step, omega_range, segment)
 
     @property
     def channels(self) -> int:
