@@ -1,4 +1,4 @@
-"""Level crossings and peaks: deck wetness, emergence, largest values."""
+"""Level crossings and peaks: deck wetness, emergence, largest values and durations."""
 
 from diffsea.events.crossings import (
     exceedance,
@@ -10,13 +10,16 @@ from diffsea.events.crossings import (
     rate,
     significant_amplitude,
 )
+from diffsea.events.durations import duration_pdf, mean_duration
 
 __all__ = [
+    "duration_pdf",
     "exceedance",
     "log_exceedance",
     "log_most_probable_largest",
     "log_rate",
     "log_significant_amplitude",
+    "mean_duration",
     "most_probable_largest",
     "rate",
     "significant_amplitude",

@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike, Float
 from diffsea.events import first_passage
 from diffsea.events.pairs import Standard, log_repeat_rate
 from diffsea.numerics import safe
-from diffsea.numerics.quadrature import trapezoid_weights
+from diffsea.numerics.quadrature import running_integral, trapezoid_weights
 
 # Mean periods after which a slam is taken to be forgotten.
 MEMORY = 40
@@ -20,10 +20,6 @@ def lags(periods: int, count: int) -> np.ndarray:
     """Standardised lags, closest in the first period, where φ has its sharpest peak."""
     s = np.linspace(0, 1, count)
     return 2 * np.pi * (3 * s + (periods - 3) * s**2.5)
-
-
-def running_integral(values: Array, t: Array | np.ndarray) -> Array:
-    return jnp.pad(jnp.cumsum((values[1:] + values[:-1]) / 2 * jnp.diff(t)), (1, 0))
 
 
 class Intervals(eqx.Module):

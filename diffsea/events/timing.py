@@ -25,7 +25,7 @@ from diffsea.events import intervals, slamming
 from diffsea.events.intervals import Intervals
 from diffsea.events.pairs import Standard, log_repeat_rate, standardise
 from diffsea.numerics import checks, safe
-from diffsea.numerics.quadrature import trapezoid_weights
+from diffsea.numerics.quadrature import running_integral, trapezoid_weights
 from diffsea.process.gaussian import Process, single_channel
 
 METHODS = ("slepian", "psaraftis", "poisson", "ochi")
@@ -174,7 +174,7 @@ def burst_probability(
 def _first_peak(standard: Standard, depleted: bool) -> Array:
     t = 2 * np.pi * np.linspace(0, 2.5, 126)
     log = log_repeat_rate(jax.lax.stop_gradient(standard), jnp.asarray(t))
-    start = jnp.asarray(t)[jnp.argmax(log - intervals.running_integral(jnp.exp(log), t))]
+    start = jnp.asarray(t)[jnp.argmax(log - running_integral(jnp.exp(log), t))]
 
     def newton(at: Array, _: None) -> tuple[Array, None]:
         before, here, after = log_repeat_rate(standard, at + np.array([-0.02, 0, 0.02]))

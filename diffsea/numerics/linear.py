@@ -31,6 +31,17 @@ def solve_positive(matrix: Float[Array, "n n"], rows: Float[Array, "m n"]) -> Fl
     )
 
 
+def cholesky_3x3(matrix: Float[Array, "3 3"]) -> Float[Array, "3 3"]:
+    """The lower factor of a covariance, with its diagonal kept above rounding."""
+    floor = 30 * jnp.finfo(matrix.dtype).eps * jnp.trace(matrix)
+    columns = []
+    for i in range(3):
+        pivot = jnp.sqrt(jnp.maximum(matrix[i, i], 0) + floor)
+        columns.append(jnp.where(np.arange(3) > i, matrix[i] / pivot, pivot * (np.arange(3) == i)))
+        matrix = matrix - jnp.outer(columns[-1], columns[-1])
+    return jnp.stack(columns, axis=1)
+
+
 def solve_2x2(matrix: Complex[Array, "2 2"], b: Complex[Array, "2"]) -> Complex[Array, "2"]:
     """Cramer's rule."""
     (a, p), (q, d) = matrix

@@ -27,6 +27,13 @@ def excess(z: Array) -> Array:
     return jnp.where(z < 4, density(near) / tail(near) - near, fraction)
 
 
+def log_tail(z: Array) -> Array:
+    """ln P(Z > z)."""
+    high, low = jnp.where(z < 0, 0.0, z), jnp.where(z < 0, z, 0.0)
+    above = -(high**2) / 2 - jnp.log(high + excess(high)) - LOG_ROOT_TWO_PI
+    return jnp.where(z < 0, jnp.log(tail(low)), above)
+
+
 def log_mean_positive(z: Array) -> Array:
     """ln E[max(Z + z, 0)]."""
     size = jnp.where(z < 0, -z, z)

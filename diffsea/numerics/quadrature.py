@@ -29,6 +29,10 @@ def trapezoid_weights(x: Float[Array, " n"]) -> Float[Array, " n"]:
     return to_nodes(half, half)
 
 
+def running_integral(values: Array, t: Array | np.ndarray) -> Array:
+    return jnp.pad(jnp.cumsum((values[1:] + values[:-1]) / 2 * jnp.diff(t)), (1, 0))
+
+
 def moment_weights(x: Float[Array, " n"]) -> Float[Array, "3 n"]:
     """Weights for ∫ f dx, ∫ x f dx and ∫ x² f dx, exact for f linear between the nodes."""
     a, b = x[:-1], x[1:]

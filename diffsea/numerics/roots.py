@@ -9,12 +9,16 @@ from jaxtyping import Array, ArrayLike
 from diffsea.numerics import safe
 
 
-def find_root(function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, steps: int = 0) -> Array:
+def find_root(
+    function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, steps: int = 0
+) -> Array:
     """Where a scalar function rises through zero between `low` and `high`, by bisection.
 
     With no root there, the nearer end is returned. `steps` defaults to full precision.
     """
-    low, high = (jax.lax.stop_gradient(jnp.asarray(end, jnp.result_type(float))) for end in (low, high))
+    low, high = (
+        jax.lax.stop_gradient(jnp.asarray(end, jnp.result_type(float))) for end in (low, high)
+    )
 
     def solve(f: Callable[[Array], Array], middle: Array) -> Array:
         def halve(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
