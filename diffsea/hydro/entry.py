@@ -1,0 +1,77 @@
+"""A section entering calm water: its wetted breadth and added mass against immersion."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.numerics import safe
+
+# Under a flatter bottom than this, air cushions the impact and Wagner's theory has no finite answer.
+LEAST_DEADRISE = float(np.radians(3.0))
+
+
+class Entry(eqx.Module):
+    """The wetted half-breadth c at rising immersions of the keel."""
+
+    immersion: Float[Array, " points"]
+    half_breadth: Float[Array, " points"]
+    piled_up: bool = eqx.field(static=True)
+
+    def wetted(self, immersion: ArrayLike) -> Array:
+        """c: zero before the keel touches, and constant once the widest point is wet."""
+        # Counting comparisons is quicker than a binary search on so short a table.
+        h = jnp.clip(immersion, 0, self.immersion[-1])
+        i = jnp.searchsorted(self.immersion[1:-1], h, method="compare_all")
+        part = safe.divide(h - self.immersion[i], self.immersion[i + 1] - self.immersion[i])
+        return (1 - part) * self.half_breadth[i] + part * self.half_breadth[i + 1]
+
+    def added_mass(self, immersion: ArrayLike, rho: ArrayLike) -> Array:
+        """ρπc²/2 per metre. With piled-up water, times (1 − β/2π)² for the mean deadrise β."""
+        c = self.wetted(immersion)
+        reached = jnp.clip(immersion, 0, self.immersion[-1])
+        deadrise = jnp.arctan(safe.divide(np.pi / 2 * reached, c)) if self.piled_up else 0.0
+        return rho * np.pi / 2 * (c * (1 - deadrise / (2 * np.pi))) ** 2
+
+
+def section_entry(
+    y: Float[Array, " offsets"],
+    z: Float[Array, " offsets"],
+    *,
+    piled_up: bool = True,
+    least_deadrise: ArrayLike = LEAST_DEADRISE,
+    points: int = 48,
+) -> Entry:
+    """From one station's offsets, keel to deck.
+
+    Water piled up beside the section wets it to c at the immersion (2/π) ∫ arccos(y/c) dz, Wagner's
+    condition. The flow leaves a bulb at its widest, so only the greatest breadth so far counts.
+    """
+    y = jnp.pad(jax.lax.associative_scan(jnp.maximum, y), (1, 0))
+    dy = jnp.diff(y)
+    least = dy * jnp.tan(least_deadrise)
+    rise = jnp.maximum(jnp.pad(jnp.diff(z), (1, 0)), 0)
+    # A smooth maximum: 0.4% above the rise at three times the least deadrise.
+    dz = safe.sqrt(safe.sqrt(rise**4 + least**4))
+    widest = y[-1] + 1e-6 * dz.sum()
+    c = widest * (np.linspace(0, 1, points)[1:] ** 1.5)[:, None]
+    start, end = y[None, :-1] / c, y[None, 1:] / c
+    steep = end - start < 1e-4
+    run = jnp.where(steep, 1.0, end - start)
+    if piled_up:
+        share = jnp.where(steep, _angle((start + end) / 2), (_area(end) - _area(start)) / run)
+    else:
+        share = jnp.clip((1 - start) / jnp.maximum(end - start, 1e-4), 0, 1)
+    return Entry(jnp.pad(share @ dz, (1, 0)), jnp.pad(c[:, 0], (1, 0)), piled_up)
+
+
+def _angle(ratio: Array) -> Array:
+    inside = ratio < 1 - 1e-7
+    return jnp.where(inside, 2 / np.pi * jnp.arccos(jnp.where(inside, ratio, 0)), 0.0)
+
+
+def _area(ratio: Array) -> Array:
+    """The integral of `_angle`."""
+    inside = ratio < 1 - 1e-7
+    return ratio * _angle(ratio) - 2 / np.pi * jnp.where(inside, safe.sqrt(1 - ratio**2), 0.0)
