@@ -24,6 +24,6 @@ for name, damping in DAMPINGS.items():
         errors.append(found[0].motion("roll").std() / found[1].motion("roll").std() - 1)
         ratios.append(found[0].roll_damping_ratio)
     print(
-        f"{name}: RMS roll within {np.abs(errors).max():.3%} of 4,000 lines in {len(errors)} "
+        f"{name}: RMS roll within {np.abs(errors).max():.1e} of 4,000 lines in {len(errors)} "
         f"cases; viscous damping {np.min(ratios):.2%} to {np.max(ratios):.2%} of critical"
     )

@@ -203,11 +203,16 @@ def test_the_fixed_point_is_near_a_nonlinear_simulation():
 def test_a_decay_test_counts_the_wave_damping_once(includes_waves):
     vessel = model(DecayDamping(linear=0.04, quadratic=0.3, includes_waves=includes_waves))
     rest = jnp.zeros(())
-    pole = vessel.linearised(rest, 0.2).roll_pole(rest)
-    waves = float(vessel.free_roll(rest)[1])
+    omega, waves = vessel.free_roll(rest)
+    # The damping in the equations of motion at resonance, over the critical 2 C44 / ωn.
+    loads = jnp.zeros((1, 8, vessel.strips.x.size), complex)
+    roll = jax.jit(StripModel.respond_to)(
+        vessel.linearised(rest, 0.2), loads, omega[None], rest, rest
+    )[1]
+    b44 = vessel.critical_roll_damping * (1 / roll.compliance[0]).real
     expected = 0.04 + 4 / (3 * np.pi) * 0.3 * 0.2 + (0 if includes_waves else waves)
-    assert waves > 10 * 1e-3 * expected  # so that counting it twice would show
-    assert_allclose(pole.imag / pole.real, expected, rtol=1e-3)
+    assert waves > 0.01 * expected  # so that counting it twice would show
+    assert_allclose(b44 * omega / (2 * vessel.roll_stiffness), expected, rtol=1e-5)
 
 
 def test_raos_are_linearised_at_the_amplitude_given():
