@@ -19,6 +19,7 @@ G = 9.81
 OMEGA = np.linspace(0.4, 1.4, 41)
 DENSITY = 4 * np.exp(-(((OMEGA - 0.9) / 0.2) ** 2))
 TRANSFER = np.array([0.8 * np.exp(1j * OMEGA), 1.1 + 0 * OMEGA, 1.2 * OMEGA * np.exp(0.5j)])
+AT = [80.0, 4.0, 14.0]
 STANCE = dict(fore_and_aft_coefficient=0.18, facing=0.6, heel=0.05)
 
 
@@ -46,10 +47,14 @@ def given_motions():
     return diffsea.Motions(vessel=Pivot(), **fields)
 
 
-def test_tipping_agrees_with_a_count_of_the_centre_of_pressure_leaving_the_feet():
-    process = Process.from_spectrum(OMEGA, DENSITY, TRANSFER)
-    record = diffsea.simulation.simulate(process, duration=200_000.0, step=0.1)
-    forward, port, up = np.asarray(record.values)
+@pytest.fixture(scope="module")
+def history():
+    process = given_motions().force_estimators(AT)
+    return process, diffsea.simulation.simulate(process, duration=200_000.0, step=0.2).values
+
+
+def test_tipping_agrees_with_a_count_of_the_centre_of_pressure_leaving_the_feet(history):
+    process, (forward, port, up) = history[0], np.asarray(history[1])
     pressure = (forward + 1j * (port - G * 0.05)) * np.exp(-0.6j) / (G + up)
     for direction, outside in dict(
         sideways=np.abs(pressure.imag) > 0.25, fore_and_aft=np.abs(pressure.real) > 0.18
@@ -60,16 +65,15 @@ def test_tipping_agrees_with_a_count_of_the_centre_of_pressure_leaving_the_feet(
         assert predicted == pytest.approx(counted, rel=3 / np.sqrt(counted))
 
 
-def test_the_tipping_criterion_is_per_minute_and_counts_its_own_events():
-    motions, at = given_motions(), [80.0, 4.0, 14.0]
+def test_the_tipping_criterion_is_per_minute_and_counts_its_own_events(history):
+    motions = given_motions()
     person = diffsea.criteria.Tipping(
-        at, fore_and_aft_coefficient=0.18, facing_deg=np.degrees(0.6), heel_deg=np.degrees(0.05)
+        AT, fore_and_aft_coefficient=0.18, facing_deg=np.degrees(0.6), heel_deg=np.degrees(0.05)
     )
-    rate = float(tipping.rate(motions.force_estimators(at), **STANCE))
+    rate = float(tipping.rate(history[0], **STANCE))
     assert person.value(motions) == pytest.approx(60 * rate)
     events = person.events(motions)
-    record = diffsea.simulation.simulate(events.process, duration=200_000.0, step=0.1)
-    counted = int(events.detect(record.values, 0.1).sum())
+    counted = int(events.detect(history[1], 0.2).sum())
     print(counted, 200_000 * rate)
     assert counted == pytest.approx(200_000 * rate, rel=3 / np.sqrt(counted))
 

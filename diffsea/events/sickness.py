@@ -11,7 +11,7 @@ from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import GRAVITY
 from diffsea.process.gaussian import Process, single_channel
 
-BAND_HZ = (0.1, 0.5)
+BAND_HZ = (0.1, 0.5)  # the range of ISO 2631-1 for motion sickness
 OUT_OF_BAND = (
     f"the vertical motion's mean frequency is outside {BAND_HZ[0]} to {BAND_HZ[1]} Hz, "
     "the range in which the sickness formulas are trusted"
