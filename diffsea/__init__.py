@@ -8,20 +8,32 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_MODULES = ("criteria", "crossings", "sickness", "simulation", "slamming", "sliding", "tipping")
+_MODULES = (
+    "criteria",
+    "crossings",
+    "impact",
+    "sickness",
+    "simulation",
+    "slamming",
+    "sliding",
+    "whipping",
+    "time_domain",
+    "tipping",
+)
 _HOMES = {
     "errors": ("InputError", "RangeWarning"),
     "hull.offsets": ("Hull",),
     "hull.forms": ("parametric_ship", "wigley"),
     "hull.hydrostatics": ("Hydrostatics",),
     "hull.damping": ("DecayDamping", "Ikeda"),
+    "hull.weights": ("MassDistribution",),
     "hull.ship": ("Ship",),
     "waves.sea": ("Sea", "heading_from_compass"),
     "process.gaussian": ("Process",),
     "hydro.solver": ("Solver",),
     "hydro.model": ("StripModel",),
     "hydro.motions": ("Motions",),
-    "hydro.response": ("raos", "respond"),
+    "hydro.response": ("girder_raos", "raos", "respond"),
     "design.deck": ("DeckMap", "deck_map"),
     "design.optimiser": ("Optimum", "Variable", "optimise"),
     "io.hulls": ("read_hull", "write_hull"),

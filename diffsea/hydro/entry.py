@@ -1,12 +1,17 @@
 """A section entering calm water: its wetted breadth and added mass against immersion."""
 
+from functools import partial
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.numerics import safe
+from diffsea.errors import InputError
+from diffsea.hull.offsets import Hull
+from diffsea.numerics import checks, safe
+from diffsea.numerics.constants import SEA_WATER
 
 # Under a flatter bottom than this, air cushions the impact and Wagner's theory has no finite answer.
 LEAST_DEADRISE = float(np.radians(3.0))
@@ -27,7 +32,14 @@ class Entry(eqx.Module):
         part = safe.divide(h - self.immersion[i], self.immersion[i + 1] - self.immersion[i])
         return (1 - part) * self.half_breadth[i] + part * self.half_breadth[i + 1]
 
-    def added_mass(self, immersion: ArrayLike, rho: ArrayLike) -> Array:
+    def spreading(self, immersion: ArrayLike) -> Array:
+        """dc/dh: how many times faster than the keel sinks the spray root runs outwards."""
+        middle = (self.immersion[1:] + self.immersion[:-1]) / 2
+        slope = safe.divide(jnp.diff(self.half_breadth), jnp.diff(self.immersion))
+        spreads = jnp.greater(immersion, 0) & jnp.less(immersion, self.immersion[-1])
+        return jnp.where(spreads, jnp.interp(immersion, middle, slope), 0.0)
+
+    def added_mass(self, immersion: ArrayLike, rho: ArrayLike = SEA_WATER) -> Array:
         """ρπc²/2 per metre. With piled-up water, times (1 − β/2π)² for the mean deadrise β."""
         c = self.wetted(immersion)
         reached = jnp.clip(immersion, 0, self.immersion[-1])
@@ -54,7 +66,7 @@ def section_entry(
     rise = jnp.maximum(jnp.pad(jnp.diff(z), (1, 0)), 0)
     # A smooth maximum: 0.4% above the rise at three times the least deadrise.
     dz = safe.sqrt(safe.sqrt(rise**4 + least**4))
-    widest = y[-1] + 1e-6 * dz.sum()
+    widest = y[-1] + 1e-6 * (dz.sum() + 1e-3)
     c = widest * (np.linspace(0, 1, points)[1:] ** 1.5)[:, None]
     start, end = y[None, :-1] / c, y[None, 1:] / c
     steep = end - start < 1e-4
@@ -64,6 +76,44 @@ def section_entry(
     else:
         share = jnp.clip((1 - start) / jnp.maximum(end - start, 1e-4), 0, 1)
     return Entry(jnp.pad(share @ dz, (1, 0)), jnp.pad(c[:, 0], (1, 0)), piled_up)
+
+
+def hull_entry(
+    hull: Hull,
+    x: ArrayLike,
+    *,
+    piled_up: bool = True,
+    least_deadrise: ArrayLike = LEAST_DEADRISE,
+) -> Entry:
+    """The hull's section at `x` entering calm water, with or without Wagner's piled-up water.
+
+    A bottom flatter than `least_deadrise` (rad; 3° by default) counts as having that deadrise.
+    """
+    if np.ndim(x):
+        raise InputError("x is a single number. Use jax.vmap for several.")
+    hull.check_position(x)
+    check_deadrise(least_deadrise=least_deadrise)
+    return _between_stations(hull, checks.real(x), checks.real(least_deadrise), piled_up)
+
+
+def check_deadrise(**values: ArrayLike) -> None:
+    for name, value in values.items():
+        message = f"{name} is {{:g}}. Give an angle in radians, above 0 and below π/2."
+        checks.require(lambda v: (v > 0) & (v < np.pi / 2), message, value)
+
+
+@partial(jax.jit, static_argnames="piled_up")
+def _between_stations(hull: Hull, x: Array, least_deadrise: Array, piled_up: bool) -> Entry:
+    # Tables are blended, not offsets: the points of two stations need not correspond.
+    pair = jnp.searchsorted(hull.x[1:-1], x, method="compare_all") + np.arange(2)
+    aft, fore = hull.x[pair]
+    part = (jnp.where(x < aft, aft, jnp.where(x > fore, fore, x)) - aft) / (fore - aft)
+    share = jnp.stack([1 - part, part])
+    one = partial(section_entry, piled_up=piled_up, least_deadrise=least_deadrise, points=192)
+    both = jax.vmap(one)(hull.y[pair], hull.z[pair])
+    # A station of no breadth, as at the stem, has no shape to lend.
+    weight = share * both.half_breadth[:, -1]
+    return Entry(weight / weight.sum() @ both.immersion, share @ both.half_breadth, piled_up)
 
 
 def _angle(ratio: Array) -> Array:

@@ -1,0 +1,75 @@
+"""The pressure of slams on the bottom."""
+
+from typing import ClassVar
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from diffsea.design.criteria.base import Criterion, Number
+from diffsea.errors import InputError
+from diffsea.events import slam_pressure
+from diffsea.hydro.bottom_pressure import pressure_coefficient
+from diffsea.hydro.entry import hull_entry
+from diffsea.hydro.motions import Motions
+from diffsea.numerics import checks
+from diffsea.numerics.constants import SEA_WATER
+
+
+class SlamPressure(Criterion):
+    """The most probable largest slam pressure at `x` in `duration` seconds.
+
+    With `probability`, it is the pressure exceeded with that chance instead. k in p = ½ρkV² comes
+    from the section, over an immersion of `draft_share` times the local draft (see
+    `impact.pressure_coefficient` for it and `order`), unless it is given as `coefficient`.
+    """
+
+    kind: ClassVar[str] = "slam_pressure"
+    x: Number
+    duration: Number = 10800.0
+    probability: Number | None = None
+    coefficient: Number | None = None
+    draft_share: Number = 0.1
+    order: Number = 1.0
+    least_deadrise_deg: Number = 3.0
+
+    def __check_init__(self) -> None:
+        checks.positive(duration=self.duration, draft_share=self.draft_share, order=self.order)
+        slam_pressure.check_risk(self.probability)
+        message = "least_deadrise_deg is {:g}. Give an angle between 0 and 90."
+        checks.require(lambda v: (v > 0) & (v < 90), message, self.least_deadrise_deg)
+        if self.coefficient is not None:
+            checks.positive(coefficient=self.coefficient)
+
+    @property
+    def unit(self) -> str:
+        return "kPa"
+
+    def log_value(self, motions: Motions) -> Array:
+        vessel, coefficient = motions.vessel, self.coefficient
+        ship, draft = getattr(vessel, "ship", None), vessel.local_draft(self.x)
+        if coefficient is None:
+            if ship is None:
+                raise InputError(
+                    "slam_pressure needs the hull's offsets. Give them, or coefficient."
+                )
+            least = self.least_deadrise_deg * np.pi / 180
+            # A keel at or above the water still has a bottom.
+            depth = jnp.maximum(draft, 0.1 * (draft + vessel.freeboard(self.x)) + 1e-6)
+            coefficient = pressure_coefficient(
+                hull_entry(ship.hull, self.x, least_deadrise=least),
+                immersion=self.draft_share * depth,
+                order=self.order,
+            )
+        return slam_pressure.log_design_pressure(
+            motions.relative_motion(self.x),
+            coefficient=coefficient,
+            draft=draft,
+            duration=self.duration,
+            probability=self.probability,
+            rho=SEA_WATER if ship is None else ship.rho,
+        ) - np.log(1000.0)
+
+    def cautions(self, motions: Motions) -> dict[str, Array]:
+        dry = "the keel is already out of the water in a calm sea; check x and the draft"
+        return {dry: motions.vessel.local_draft(self.x) < 0}
