@@ -129,7 +129,7 @@ def log_design_pressure(
     probability: ArrayLike | None = None,
     rho: ArrayLike = SEA_WATER,
 ) -> Array:
-    """ln of `largest_pressure` with ln(1 + N) for ln N, which has a gradient however rare slams are.
+    """ln of `largest_pressure` with ln(1 + N) for ln N: it has a gradient however rare slams are.
 
     The pressure is never lower than `largest_pressure`, and within 2% of it from N = 20.
     """

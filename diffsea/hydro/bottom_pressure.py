@@ -60,7 +60,7 @@ def _root_parameter(distance: Array) -> Array:
 
 
 def pressure_coefficient(entry: Entry, *, immersion: ArrayLike, order: ArrayLike = 1.0) -> Array:
-    """k in p = ½ρkV²: the peak pressure as the keel sinks to `immersion`, such as a tenth of the draft.
+    """k in p = ½ρkV²: the peak pressure as the keel sinks to `immersion` (a tenth of the draft).
 
     The peak runs outwards with the spray root, where k = (dc/dh)². This is its power mean over
     time: the plain mean at `order` 1, so that a spike counts for as long as it lasts, and the

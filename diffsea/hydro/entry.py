@@ -13,7 +13,7 @@ from diffsea.hull.offsets import Hull
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
 
-# Under a flatter bottom than this, air cushions the impact and Wagner's theory has no finite answer.
+# Under a flatter bottom, air cushions the impact and Wagner's theory has no finite answer.
 LEAST_DEADRISE = float(np.radians(3.0))
 
 
@@ -44,7 +44,7 @@ class Entry(eqx.Module):
         c = self.wetted(immersion)
         reached = jnp.clip(immersion, 0, self.immersion[-1])
         deadrise = jnp.arctan(safe.divide(np.pi / 2 * reached, c)) if self.piled_up else 0.0
-        return rho * np.pi / 2 * (c * (1 - deadrise / (2 * np.pi))) ** 2
+        return (c * (1 - deadrise / (2 * np.pi))) ** 2 * rho * np.pi / 2
 
 
 def section_entry(

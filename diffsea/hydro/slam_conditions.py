@@ -33,7 +33,7 @@ class SlamConditions(NamedTuple):
 
 
 class FlareHistory(NamedTuple):
-    """One encounter period from the least immersion. Forces are upward, in N/m, without buoyancy."""
+    """One encounter period from the least immersion. Forces are upward (N/m), without buoyancy."""
 
     t: Array
     immersion: Array

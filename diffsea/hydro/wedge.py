@@ -119,7 +119,7 @@ def _history(
 
     def push(time: Array, s: Array) -> Array:
         given = force(time) if callable(force) else force
-        return given / mass + g - lift * jnp.maximum(depth(s), 0) ** 2
+        return jnp.asarray(given) / mass + g - lift * jnp.maximum(depth(s), 0) ** 2
 
     def at(end: Array) -> WedgeHistory:
         def advance(state: tuple[Array, Array], i: Array) -> tuple[tuple[Array, Array], None]:
