@@ -76,7 +76,7 @@ def compute_hydrostatics(
     kb = waterline_height(lcb, hull.length_pp, draft, trim) + depth
     bm = safe.divide(weights[0] @ sections.transverse_inertia, volume)
     bm_longitudinal = safe.divide(plane_inertia - plane_moment * flotation, volume)
-    beam, largest = sections.breadth.max(), sections.area.max()
+    beam, largest = -safe.least(-sections.breadth), -safe.least(-sections.area)
     freeboards = jnp.where(reaches_deck(hull.y, hull.z), hull.z[:, -1] - waterline, jnp.inf)
     return Hydrostatics(
         volume=volume,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
@@ -20,6 +21,7 @@ from diffsea.hull.hydrostatics import (
 )
 from diffsea.hull.offsets import Hull
 from diffsea.hull.sections import Section
+from diffsea.hull.weights import MassDistribution, like_buoyancy
 from diffsea.numerics import checks
 from diffsea.numerics.constants import GRAVITY, SEA_WATER
 
@@ -31,6 +33,7 @@ class Ship(eqx.Module):
     above the baseline. `gyradii` are for roll, pitch and yaw, without added mass; they default to
     0.37 B, L/4 and L/4. `roll_damping_ratio` is the viscous share of critical damping.
     `roll_damping` adds to it a part that grows with the roll, and is linearised for each sea.
+    A `mass_distribution` is for the girder loads, and sets the default pitch and yaw gyradii.
     """
 
     hull: Hull
@@ -40,6 +43,7 @@ class Ship(eqx.Module):
     given_gyradii: Float[Array, "3"] | None
     roll_damping_ratio: Float[Array, ""]
     roll_damping: Ikeda | DecayDamping | None
+    mass_distribution: MassDistribution | None
     rho: Float[Array, ""]
     g: Float[Array, ""]
 
@@ -53,6 +57,7 @@ class Ship(eqx.Module):
         gyradii: ArrayLike | Sequence[ArrayLike] | None = None,
         roll_damping_ratio: ArrayLike = 0.0,
         roll_damping: Ikeda | DecayDamping | None = None,
+        mass_distribution: MassDistribution | None = None,
         rho: ArrayLike = SEA_WATER,
         g: ArrayLike = GRAVITY,
     ) -> None:
@@ -73,7 +78,11 @@ class Ship(eqx.Module):
             if self.given_gyradii.shape != (3,):
                 raise InputError("gyradii needs three numbers: for roll, pitch and yaw, in metres.")
             checks.positive(gyradii=self.given_gyradii)
+        self.mass_distribution = mass_distribution
         check_afloat(hull, self.draft, self.trim)
+        known = checks.is_concrete(hull, draft, trim, kg, rho, gyradii)
+        if known and (mismatch := self.mass_mismatch(0.01)):
+            warn(f"{mismatch} The masses are adjusted to fit.")
 
     @property
     def hydrostatics(self) -> Hydrostatics:
@@ -83,8 +92,39 @@ class Ship(eqx.Module):
     def gyradii(self) -> Float[Array, "3"]:
         if self.given_gyradii is not None:
             return self.given_gyradii
-        quarter = self.hull.length_pp / 4
-        return jnp.stack([0.37 * smooth_beam(self.hull, self.draft, self.trim), quarter, quarter])
+        masses = self.mass_distribution
+        pitch = self.hull.length_pp / 4 if masses is None else masses.gyradius
+        return jnp.stack([0.37 * smooth_beam(self.hull, self.draft, self.trim), pitch, pitch])
+
+    @property
+    def masses(self) -> MassDistribution:
+        """The mass distribution, or a default, fitted to the displacement, LCB and gyradius."""
+        start = self.mass_distribution or like_buoyancy(self.hull.x, self.sections.area)
+        return start.fitted(self.hydrostatics.displacement, self.hydrostatics.lcb, self.gyradii[1])
+
+    def mass_mismatch(self, tolerance: float) -> str | None:
+        """How the given masses miss the ship. `tolerance` is a share of the displacement."""
+        masses = self.mass_distribution
+        if masses is None or not checks.is_concrete(masses):
+            return None
+        with jax.ensure_compile_time_eval():
+            floating, total, gyradius = self.hydrostatics, masses.mass.sum(), self.gyradii[1]
+            if not abs(total / floating.displacement - 1) <= tolerance:
+                return (
+                    f"The mass distribution sums to {total / 1000:.0f} t, but the displacement is "
+                    f"{floating.displacement / 1000:.0f} t. Check the draft, and give masses in kg."
+                )
+            if abs(masses.centre - floating.lcb) > tolerance / 5 * self.hull.length_pp:
+                return (
+                    f"The mass distribution's centre is at x = {masses.centre:.2f} m, but the "
+                    f"centre of buoyancy is at {floating.lcb:.2f} m. Change the trim."
+                )
+            if abs(masses.gyradius / gyradius - 1) > 4 * tolerance:
+                return (
+                    f"The mass distribution's gyradius is {masses.gyradius:.2f} m, but that given "
+                    f"for pitch is {gyradius:.2f} m. Change one of them."
+                )
+        return None
 
     @property
     def sections(self) -> Section:

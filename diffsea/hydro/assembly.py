@@ -40,7 +40,8 @@ def excitation(
     aft = speed * loads[5:, 0] * cis(-kappa * x[0])
     force = plain[2:5] + 1j * omega_e * plain[5:] + aft
     turning = moment[2:5] + 1j * omega_e * moment[5:] + speed * plain[5:] + x[0] * aft
-    return jnp.stack([plain[0], *force, plain[1] - turning[1], turning[0]])
+    surge, lever = 1j * kappa * plain[:2]
+    return jnp.stack([surge, *force, lever - turning[1], turning[0]])
 
 
 def drift_frequency_squared(omega: Array, omega_e: Array) -> Array:

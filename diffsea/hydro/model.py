@@ -146,7 +146,7 @@ class StripModel(Vessel):
         cos, sin = direction_cosines(heading)
         encounter = omega - omega**2 * speed * cos / self.g
         flow_omega = encounter if self.solver.theory == "stf" else omega
-        return wave_loads(self.strips, omega, flow_omega, speed, cos, sin)
+        return wave_loads(self.strips, omega, flow_omega, speed, sin)
 
     def band_loads(self, band: Array, omega: Array, speed: Array, heading: Array) -> Array:
         """`loads` at many frequencies. They have no resonance, so a spline through a few does."""
@@ -181,9 +181,12 @@ class StripModel(Vessel):
         added = self.radiation(encounter, speed) / mass
         return jax.vmap(line, out_axes=-1)(loads, added, omega, encounter, kappa)
 
+    def solvable(self, omega: Array) -> Array:
+        """ω = 0 is taken as a wave so long that the ship follows it."""
+        return jnp.maximum(omega, 1e-3 * jnp.sqrt(self.g / self.length_pp))
+
     def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]:
-        # ω = 0 is taken as a wave so long that the ship follows it.
-        omega = jnp.maximum(omega, 1e-3 * jnp.sqrt(self.g / self.ship.hull.length_pp))
+        omega = self.solvable(omega)
         model = self.linearised(speed, np.radians(RAO_AMPLITUDE_DEG))
         return model.respond_to(self.loads(omega, speed, heading), omega, speed, heading)[0]
 

@@ -8,6 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError, check_choice
+from diffsea.hydro.girder import as_strip_model, sea_loads
 from diffsea.hydro.vessel import DOFS, Vessel
 from diffsea.numerics import checks
 from diffsea.numerics.trig import cis, direction_cosines
@@ -75,3 +76,16 @@ class Motions(eqx.Module):
         forward, port, up = self.acceleration(at).transfer
         roll, pitch = self.vessel.g * self.process.transfer[3:5]
         return self.process.with_transfer(jnp.stack([pitch - forward, -port - roll, up]))
+
+    def _girder_loads(self, x: ArrayLike) -> Complex[Array, "2 lines"]:
+        self.vessel.check_position(x)
+        model, raos = as_strip_model(self.vessel), self.process.transfer
+        return sea_loads(model, checks.real(x), raos, self.omega, self.speed, self.heading)
+
+    def shear_force(self, x: ArrayLike) -> Process:
+        """The net upward force on the ship forward of x, in N."""
+        return self.process.with_transfer(self._girder_loads(x)[0])
+
+    def bending_moment(self, x: ArrayLike) -> Process:
+        """The vertical bending moment at x about z = KG, in N m, hogging positive."""
+        return self.process.with_transfer(self._girder_loads(x)[1])

@@ -6,6 +6,7 @@ from jaxtyping import Array, ArrayLike, Complex
 
 from diffsea.errors import InputError, warn
 from diffsea.hull.ship import Ship
+from diffsea.hydro.girder import as_strip_model, regular_loads
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.motions import Motions
 from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG, warn_of_range
@@ -101,6 +102,23 @@ def raos(
     speed, heading = _condition(speed, heading)
     _check_result(vessel, omega, speed, heading, checks.real(1.0))
     return _raos(vessel, omega, speed, heading, checks.real(roll_amplitude))
+
+
+def girder_raos(
+    ship: Ship | Vessel,
+    omega: ArrayLike,
+    *,
+    x: ArrayLike,
+    speed: ArrayLike,
+    heading: ArrayLike,
+    solver: Solver | None = None,
+) -> Complex[Array, "2 *omega"]:
+    """The shear force (N/m) and bending moment (N m/m) at x; see `Motions.bending_moment`."""
+    model, omega = as_strip_model(as_vessel(ship, solver)), checks.real(omega)
+    checks.non_negative(omega=omega)
+    model.check_position(x)
+    loads = regular_loads(model, checks.real(x), omega.ravel(), *_condition(speed, heading))
+    return loads.reshape(2, *omega.shape)
 
 
 @jax.jit

@@ -87,14 +87,14 @@ def wave_loads(
     omega: Float[Array, " n"],
     flow_omega: Array,
     speed: Array,
-    cos: Array,
     sin: Array,
 ) -> Complex[Array, "n 8 stations"]:
     """Loads per metre of length and of wave amplitude, in phase with the wave at each station.
 
-    The first five are the undisturbed wave's (Froude–Krylov): surge, its moment about the centre
-    of gravity, sway, heave and roll. The last three are the sway, heave and roll momentum whose
-    rate of change is the diffraction force, by Haskind's relation with potentials at `flow_omega`.
+    The first five are the undisturbed wave's (Froude–Krylov): its pressure summed over the section,
+    whose gradient is the surge force; that sum's moment about the centre of gravity; sway, heave
+    and roll. The last three are the sway, heave and roll momentum whose rate of change is the
+    diffraction force, by Haskind's relation with potentials at `flow_omega`.
     """
 
     def station(panels: Panels, omega: Array) -> tuple[Array, Array]:
@@ -105,11 +105,10 @@ def wave_loads(
         # The roll lever changes along a panel. Left out, long-wave roll would not match GM.
         lever = (n2**2 + n3**2) / (12 + k**2 * (n2**2 + n3**2) / 5) * k
         roll = (n4 + strips.height * n2) * odd - lever * (n2 * odd - sin * n3 * even)
-        # The surge force is the pressure gradient over the section's area.
         across = k * sin * y
         small = jnp.abs(across) < 1e-3
         sinc = jnp.where(small, 1 - across**2 / 6, cos_sin(across)[1] / jnp.where(small, 1, across))
-        surge = k * cos * y * sinc * jnp.exp(k * z) * n2
+        surge = y * sinc * jnp.exp(k * z) * n2
         pressure = [surge, surge * (z - strips.height), n2 * odd, -n3 * even, roll]
         vertical, lateral = n3 * even - sin * n2 * odd, n3 * odd + sin * n2 * even
         return jnp.stack([part.sum() for part in pressure]), jnp.stack([lateral, vertical, lateral])
@@ -126,5 +125,5 @@ def wave_loads(
     )
     flux = jax.lax.complex(real, sign[:, None, None] * imaginary)
     momentum = -2 * strips.rho * omega[:, None, None] * flux
-    phases = np.array([1j, 1j, 1j, 1, 1j, 1, 1j, 1])
+    phases = np.array([1, 1, 1j, 1, 1j, 1, 1j, 1])
     return jnp.concatenate([froude_krylov, momentum], axis=1) * phases[None, :, None]

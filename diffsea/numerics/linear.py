@@ -9,6 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Complex, Float
 
+from diffsea.numerics import safe
+
 
 def _inverse(matrix: Float[Array, "n n"]) -> Float[Array, "n n"]:
     """Gauss–Jordan elimination in place. A positive definite matrix needs no pivoting."""
@@ -40,6 +42,18 @@ def cholesky_3x3(matrix: Float[Array, "3 3"]) -> Float[Array, "3 3"]:
         columns.append(jnp.where(np.arange(3) > i, matrix[i] / pivot, pivot * (np.arange(3) == i)))
         matrix = matrix - jnp.outer(columns[-1], columns[-1])
     return jnp.stack(columns, axis=1)
+
+
+def semidefinite_factor(matrix: Complex[Array, "c c"]) -> Complex[Array, "c c"]:
+    """Cholesky's factor, with a zero column for each channel that earlier ones determine."""
+    negligible = 1e4 * jnp.finfo(matrix.real.dtype).eps * jnp.diag(matrix).real + safe.tiny()
+
+    def column(rest: Array, i: Array) -> tuple[Array, Array]:
+        free = rest[i, i].real > negligible[i]
+        part = jnp.where(free, rest[:, i] / jnp.sqrt(jnp.where(free, rest[i, i].real, 1)), 0)
+        return rest - jnp.outer(part, part.conj()), part
+
+    return jax.lax.scan(column, matrix, jnp.arange(len(matrix)))[1].T
 
 
 def solve_2x2(matrix: Complex[Array, "2 2"], b: Complex[Array, "2"]) -> Complex[Array, "2"]:

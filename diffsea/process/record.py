@@ -14,8 +14,8 @@ from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError
 from diffsea.numerics import checks, safe
+from diffsea.numerics.linear import semidefinite_factor
 from diffsea.process.gaussian import Process
-from diffsea.process.simulation import _factor
 
 SEGMENT = 512.0
 FEWEST = 16
@@ -40,7 +40,7 @@ def _amplitudes(
     waves = jnp.fft.rfft(cut(starts) * window[None, None]) / length
     sides = np.r_[1, np.full(length // 2 - 1, 2), 1][:, None, None]
     spectra = jnp.einsum("sib,sjb->bij", waves, waves.conj()) * sides / count
-    lines = jax.vmap(_factor)(spectra).swapaxes(0, 1)
+    lines = jax.vmap(semidefinite_factor)(spectra).swapaxes(0, 1)
     return lines * safe.divide(std, safe.sqrt(safe.abs2(lines).sum(axis=(1, 2))))[:, None, None]
 
 

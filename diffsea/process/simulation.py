@@ -15,7 +15,8 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks
+from diffsea.numerics.linear import semidefinite_factor
 from diffsea.process.gaussian import Process
 
 BLOCK = 8192
@@ -24,18 +25,6 @@ BLOCK = 8192
 class Record(NamedTuple):
     time: Float[Array, " samples"]
     values: Float[Array, "channels samples"]
-
-
-def _factor(matrix: Complex[Array, "c c"]) -> Complex[Array, "c c"]:
-    """Cholesky's factor, with a zero column for each channel that earlier ones determine."""
-    negligible = 1e4 * jnp.finfo(matrix.real.dtype).eps * jnp.diag(matrix).real + safe.tiny()
-
-    def column(rest: Array, i: Array) -> tuple[Array, Array]:
-        free = rest[i, i].real > negligible[i]
-        part = jnp.where(free, rest[:, i] / jnp.sqrt(jnp.where(free, rest[i, i].real, 1)), 0)
-        return rest - jnp.outer(part, part.conj()), part
-
-    return jax.lax.scan(column, matrix, jnp.arange(len(matrix)))[1].T
 
 
 class Simulator(eqx.Module):
@@ -78,7 +67,7 @@ def simulator(process: Process, step: Array, seed: ArrayLike) -> Simulator:
     power = jnp.diagonal(spectra, axis1=1, axis2=2).real
     live = power > 100 * jnp.finfo(step.dtype).eps * power.max(axis=0, keepdims=True)
     spectra = jnp.where(live[:, :, None] & live[:, None], spectra, 0)
-    return Simulator(jax.vmap(_factor)(spectra), jax.random.key(seed), step)
+    return Simulator(jax.vmap(semidefinite_factor)(spectra), jax.random.key(seed), step)
 
 
 def time_step(process: Process, step: float | None) -> float:

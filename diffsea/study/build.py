@@ -15,6 +15,7 @@ from diffsea.hull import forms
 from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
+from diffsea.hull.weights import MassDistribution
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG
 from diffsea.hydro.solver import Solver
@@ -73,6 +74,9 @@ def scaled_loading(settings: Settings) -> Settings:
     if "gyradii" in loading:
         roll, pitch, yaw = loading["gyradii"]
         loading["gyradii"] = [roll * beam, pitch * length, yaw * length]
+    if masses := loading.get("mass_distribution"):
+        scaled = dict(x=masses["x"] * length, mass=masses["mass"] * length * beam * depth)
+        loading["mass_distribution"] = scaled
     if "roll_damping" in loading:
         factors = dict(bilge_keel_height=beam, bilge_keel_length=length)
         keys = loading["roll_damping"]
@@ -109,6 +113,8 @@ def ship(inputs: Inputs) -> Ship:
         with located("loading.roll_damping"):
             loading["roll_damping"] = _roll_damping(loading["roll_damping"])
     with located("loading"):
+        if "mass_distribution" in loading:
+            loading["mass_distribution"] = MassDistribution(**loading["mass_distribution"])
         return Ship(hull, **loading, **settings["water"])
 
 

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
+from diffsea.hydro.girder import regular_loads
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.motions import Motions
 from diffsea.hydro.response import keeps_pace, respond
@@ -109,6 +110,9 @@ def transfer(inputs: Inputs, omega: Array) -> tuple[Array, dict[str, Array], dic
 
     def condition(speed: Array, heading: Array) -> tuple:
         raos = vessel.linearised(speed, amplitude).raos(omega, speed, heading)
+        if isinstance(vessel, StripModel):
+            girder = regular_loads(vessel, vessel.length_pp / 2, omega, speed, heading)
+            raos = jnp.concatenate([raos, girder[1:]])
         return raos, vessel.damping_figures(speed)
 
     raos, figures = over_conditions(condition, inputs.settings, 4 * omega.size)

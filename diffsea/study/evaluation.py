@@ -124,4 +124,9 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
         affected = omega[weak.any(axis=(0, 1))]
         span = f"from ω = {affected.min():.3g} to {affected.max():.3g} rad/s {WEAK_THEORY}"
         warn_where(weak.any(axis=2), settings, span)
-    return dict(speed_m_s=speeds, heading_deg=headings, omega_rad_s=omega, dof=list(DOFS)), raos
+    return dict(
+        speed_m_s=speeds,
+        heading_deg=headings,
+        omega_rad_s=omega,
+        dof=[*DOFS, "vbm_midship"][: raos.shape[2]],
+    ), raos

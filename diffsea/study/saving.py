@@ -36,11 +36,14 @@ def plain_settings(settings: build.Settings, from_file: bool) -> build.Settings:
 
 def baked_files(study: Study) -> dict[str, str]:
     """The text of the offsets, and of a study that evaluates them."""
-    settings, hull = study.inputs.settings, build.ship(study.inputs).hull
+    settings, ship = study.inputs.settings, build.ship(study.inputs)
+    hull = ship.hull
     for name, criterion in build.criteria(settings).items():
         keys = settings["criteria"][name]
         keys.update({key: getattr(criterion, key) for key in keys})
     settings["loading"] = build.scaled_loading(settings)
+    if ship.mass_distribution is not None:
+        settings["loading"]["mass_distribution"]["mass"] = ship.masses.mass
     settings["hull"] = {"length_pp": hull.length_pp}
     if hull.unscaled_length != hull.length_pp:
         settings["hull"]["unscaled_length"] = hull.unscaled_length

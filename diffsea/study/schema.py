@@ -24,6 +24,10 @@ def _flattened(table: Any, prefix: str = "") -> Any:
     return flat
 
 
+def _filed(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str) else value
+
+
 def _numbered(tables: Any) -> Any:
     return {str(n): table for n, table in enumerate(tables)} if isinstance(tables, list) else tables
 
@@ -80,11 +84,24 @@ class RollDampingKeys(Section):
     rao_amplitude_deg: NonNegative | None = None
 
 
+class MassKeys(Section):
+    file: str | None = None
+    x: list[float] | None = None
+    mass: list[float] | None = None
+
+    @model_validator(mode="after")
+    def _source(self) -> "MassKeys":
+        self.one_of("file", "x")
+        self.one_of("file", "mass")
+        return self
+
+
 class LoadingKeys(Section):
     draft: float
     trim: float = 0.0
     kg: float
     gyradii: Triple | None = None
+    mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
     roll_damping_ratio: NonNegative = 0.0
     roll_damping: RollDampingKeys | None = None
 

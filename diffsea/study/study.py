@@ -1,6 +1,7 @@
 """Reading a study file."""
 
 import tomllib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from jaxtyping import ArrayLike
 from diffsea.errors import InputError
 from diffsea.io.files import PathLike, located, read_text
 from diffsea.io.hulls import read_hull
+from diffsea.io.masses import read_masses
 from diffsea.io.seas import read_spectrum
 from diffsea.study import build
 from diffsea.study.inputs import Inputs
@@ -76,7 +78,15 @@ def read_study(path: PathLike) -> Study:
                     waves.setdefault("spectrum", "tabulated")
                 if waves.get("spectrum") == "jonswap":
                     waves.setdefault("gamma", 3.3)
+        if "file" in (masses := settings["loading"].get("mass_distribution", {})):
+            with located("loading.mass_distribution"):
+                masses["x"], masses["mass"] = read_masses(named(masses))
         inputs = Inputs.from_settings(settings, hull)
+        if masses:
+            # A small mismatch only warns, as a design moves away from the one that was weighed.
+            with warnings.catch_warnings(action="ignore"):
+                if mismatch := build.ship(inputs).mass_mismatch(0.05):
+                    raise InputError(f"loading.mass_distribution: {mismatch}")
         build.check(inputs)
     tasks: dict[str, Any] = {
         name: settings[name] for name in ("design", "sweep") if name in settings

@@ -1,0 +1,63 @@
+"""The ship's mass along its length, all at the height of the centre of gravity."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.errors import InputError
+from diffsea.numerics import checks, safe
+from diffsea.numerics.linear import solve_2x2
+from diffsea.numerics.quadrature import trapezoid_weights
+
+
+class MassDistribution(eqx.Module):
+    """Masses in kg, lumped at rising x."""
+
+    x: Float[Array, " masses"]
+    mass: Float[Array, " masses"]
+
+    def __init__(self, x: ArrayLike, mass: ArrayLike) -> None:
+        self.x, self.mass = checks.real(x), checks.real(mass)
+        if self.x.shape != self.mass.shape or self.x.size < 3:
+            raise InputError("A mass distribution needs three or more masses, each with its x.")
+        checks.rising(x=self.x)
+        checks.non_negative(mass=self.mass)
+
+    @property
+    def centre(self) -> Array:
+        return self.mass @ self.x / self.mass.sum()
+
+    @property
+    def gyradius(self) -> Array:
+        return jnp.sqrt(self.mass / self.mass.sum() @ (self.x - self.centre) ** 2)
+
+    def forward_of(self, cut: ArrayLike) -> Float[Array, " masses"]:
+        """What lies forward of a cut, with each mass spread halfway to its neighbours."""
+        edges = jnp.r_[self.x[0], (self.x[1:] + self.x[:-1]) / 2, self.x[-1]]
+        return self.mass * jnp.clip((edges[1:] - cut) / jnp.diff(edges), 0, 1)
+
+    def fitted(self, total: Array, centre: Array, gyradius: Array) -> "MassDistribution":
+        """The nearest distribution with this mass, centre and gyradius, so that the loads close.
+
+        Each mass is multiplied by exp(a + bx + cx²), which keeps it positive.
+        """
+        arm = (self.x - centre) / gyradius
+        misses = jnp.stack([arm, arm**2 - 1])
+
+        def shares(tilt: Array) -> Array:
+            return jax.nn.softmax(safe.log(self.mass / total) + tilt @ misses)
+
+        def newton(tilt: Array, _: None) -> tuple[Array, None]:
+            mean = misses @ shares(tilt)
+            slope = (misses * shares(tilt)[None]) @ misses.T - jnp.outer(mean, mean)
+            return tilt - jnp.clip(solve_2x2(slope + 1e-9 * np.eye(2), mean), -0.5, 0.5), None
+
+        tilt = jax.lax.scan(newton, jnp.zeros(2), length=10)[0]
+        return eqx.tree_at(lambda masses: masses.mass, self, total * shares(tilt))
+
+
+def like_buoyancy(x: Array, area: Array) -> MassDistribution:
+    """A start for the default: mass follows the section areas, with a tenth spread evenly."""
+    return MassDistribution(x, trapezoid_weights(x) * (0.9 * area + 0.1 * area.mean()))

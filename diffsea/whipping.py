@@ -1,0 +1,51 @@
+"""Bending of the hull girder: wave peaks, whipping, their total, and fatigue."""
+
+from diffsea.events.asymmetry import log_wave_exceedance, wave_exceedance, wave_peak
+from diffsea.events.beam import Beam, first_mode
+from diffsea.events.fatigue import SNCurve, fatigue_rate, log_fatigue_rate
+from diffsea.events.pulse import (
+    first_peak,
+    forebody,
+    hull_beam,
+    predict_coefficients,
+    predict_slams,
+)
+from diffsea.events.total_moment import Slams, largest_total, log_total_rate, total_rate
+from diffsea.events.whipping import (
+    impact_probability,
+    log_peak_density,
+    log_peak_exceedance,
+    mixed_exceedance,
+    peak_density,
+    peak_exceedance,
+    pitch_only_motion,
+)
+from diffsea.events.whipping_fit import fit_peaks
+
+__all__ = [
+    "Beam",
+    "SNCurve",
+    "Slams",
+    "fatigue_rate",
+    "first_mode",
+    "first_peak",
+    "fit_peaks",
+    "forebody",
+    "hull_beam",
+    "impact_probability",
+    "largest_total",
+    "log_fatigue_rate",
+    "log_peak_density",
+    "log_peak_exceedance",
+    "log_total_rate",
+    "log_wave_exceedance",
+    "mixed_exceedance",
+    "peak_density",
+    "peak_exceedance",
+    "pitch_only_motion",
+    "predict_coefficients",
+    "predict_slams",
+    "total_rate",
+    "wave_exceedance",
+    "wave_peak",
+]
