@@ -80,7 +80,8 @@ def tabulate(
     dx = (stations[-1] - stations[0]) / strips
     x = stations[0] + dx * (np.arange(strips) + 0.5)
     spread = jax.vmap(lambda unit: jnp.interp(x, stations, unit), out_axes=1)(jnp.eye(len(keel)))
-    displaced, plate = (spread @ part for part in jax.vmap(station)(hull.y, hull.z - keel[:, None]))
+    tables = jax.lax.map(lambda offsets: station(*offsets), (hull.y, hull.z - keel[:, None]))
+    displaced, plate = (spread @ part for part in tables)
     draft = spread @ (ship.waterline(hull.x) - keel)
     depth = np.arange(_LEVELS)[None] - np.arange(_LEVELS - 1)[:, None] - 0.5
     decayed = jnp.diff(displaced) @ ((depth > 0) * jnp.exp(-k * spacing * np.abs(depth)))
@@ -92,11 +93,15 @@ def tabulate(
     inflow = (momentum + 1j * omega * small) / (linear + small)
 
     # Strip theory's added mass falls in proportion as the strip emerges, and gains what flare adds.
-    still = jax.vmap(jnp.interp, in_axes=(0, None, 0))(draft, h, plate)[:, None]
+    level = jnp.clip(draft / spacing + _MARGIN, 0, _LEVELS - 1)
+    hat = jnp.maximum(1 - jnp.abs(level[:, None] - np.arange(_LEVELS)[None]), 0)
+    still = jnp.sum(hat * plate, axis=1, keepdims=True)
     share = jnp.minimum((plate + small) / (still + small), 1)
     change = linear.real[:, None] * (share - 1) + jnp.maximum(plate - still, 0)
-    edges = jnp.concatenate([change[:1], (change[1:] + change[:-1]) / 2, 0 * change[:1]])
-    keel_slope = jnp.asarray(jnp.gradient(draft))[:, None] / spacing
-    taper = (jnp.diff(edges, axis=0) + keel_slope * jnp.asarray(jnp.gradient(change, axis=1))) / dx
+    # Differences as matrices, whose gradients compile quickly. The ship ends ahead of its bow.
+    along, upward = (np.gradient(np.eye(count), axis=0) for count in (strips, _LEVELS))
+    closed = along.copy()
+    closed[0], closed[-1] = along[0] / 2, -np.abs(along[-1]) / 2
+    taper = (closed @ change + (along @ draft)[:, None] / spacing * (change @ upward.T)) / dx
     table = jnp.stack([displaced, decayed, linear.real[:, None] + change, taper, plate], axis=-1)
     return Immersion(x, draft, -omega_e * linear.imag, inflow, table, spacing, k)
