@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from diffsea.report import operability_tables as service
 from diffsea.report import tables
 from diffsea.study import build
 from diffsea.study.optimisation import Outcome
+from diffsea.study.study import Study
 
 
 def _mean(result: tables.Result, name: str) -> tuple[float, str]:
@@ -51,3 +53,14 @@ def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
         Notes("Warnings", warnings),
     ]
     return render(outcome.start.title, optimisation_summary(outcome), parts)
+
+
+def operability_tables(result: tables.Result) -> list[tables.Table]:
+    return [service.conditions(result), service.safe_speeds(result), service.long_term(result)]
+
+
+def operability_page(study: Study, result: tables.Result, warnings: Sequence[str]) -> str:
+    from diffsea.report.page import Notes, render
+
+    parts = [*operability_tables(result), Notes("Warnings", warnings)]
+    return render(study.title, service.summary(result), parts)

@@ -1,0 +1,61 @@
+"""Operability as tables of text."""
+
+import numpy as np
+
+from diffsea.numerics.constants import KNOT
+from diffsea.report.tables import CONDITION, Result, Table, condition, number
+
+
+def _by_loading(title: str, header: list[str], rows: list[list[str]], text: list[int]) -> Table:
+    """The first column names the loading, and is left out where there is only one."""
+    if len({row[0] for row in rows}) > 1:
+        return Table(title, ["Loading", *header], rows, [0, *(n + 1 for n in text)])
+    return Table(title, header, [row[1:] for row in rows], text)
+
+
+def summary(result: Result) -> str:
+    return (
+        f"Operable {result['operability']:.1f}% of the time, "
+        f"with {result['downtime_days']:.1f} days of downtime a year."
+    )
+
+
+def conditions(result: Result) -> Table:
+    def lowest(row: Result) -> list[str]:
+        heights = np.nan_to_num(np.array(row["limiting_hs"], float), nan=np.inf, posinf=np.inf)
+        at = int(heights.argmin())
+        if row["limited_by"][at] is None:
+            return ["", "", "no limit is reached"]
+        return [f"{heights[at]:.2f}", f"{result['scatter']['period'][at]:g}", row["limited_by"][at]]
+
+    rows = [
+        [str(r["loading"]), *condition(r), f"{100 * r['weight']:.3g}", f"{r['operability']:.1f}"]
+        + lowest(r)
+        for r in result["results"]
+    ]
+    period = f"at {result['scatter']['period_kind'].capitalize()}, s"
+    header = [*CONDITION, "Time, %", "Operable, %", "Lowest limiting Hs, m", period, "Set by"]
+    return _by_loading("Operability at each speed and heading", header, rows, [6])
+
+
+def safe_speeds(result: Result) -> Table:
+    rows = [
+        [str(row["loading"]), f"{row['heading_deg']:g}"]
+        + ["none" if row["speed"] is None else f"{row['speed'] / KNOT:.1f}"]
+        + [row["limited_by"] or "no limit is reached"]
+        for row in result.get("safe_speeds", [])
+    ]
+    header = ["Heading", "Knots", "Set by"]
+    return _by_loading("Highest safe speed in the study's sea", header, rows, [2])
+
+
+def long_term(*results: Result) -> Table:
+    """One result, or two side by side."""
+    rows = [
+        [same[0]["criterion"], same[0]["statistic"], *(number(row["value"]) for row in same)]
+        + [same[0]["unit"]]
+        for same in zip(*(result.get("long_term", []) for result in results), strict=True)
+    ]
+    values = ["Value"] if len(results) == 1 else ["Before", "After"]
+    header = ["Criterion", "Statistic", *values, "Unit"]
+    return Table("Long-term statistics", header, rows, (0, 1, len(results) + 2))
