@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 _MODULES = (
     "criteria",
     "crossings",
+    "long_term",
     "impact",
     "sickness",
     "simulation",
@@ -28,6 +29,8 @@ _HOMES = {
     "hull.damping": ("DecayDamping", "Ikeda"),
     "hull.weights": ("MassDistribution",),
     "hull.ship": ("Ship",),
+    "hull.lattice": ("waviness",),
+    "hull.resistance": ("Resistance", "resistance"),
     "waves.sea": ("Sea", "heading_from_compass"),
     "process.gaussian": ("Process",),
     "hydro.solver": ("Solver",),
@@ -35,7 +38,9 @@ _HOMES = {
     "hydro.motions": ("Motions",),
     "hydro.response": ("girder_raos", "raos", "respond"),
     "design.deck": ("DeckMap", "deck_map"),
-    "design.optimiser": ("Optimum", "Variable", "optimise"),
+    "design.optimiser": ("Optimum", "optimise", "pareto_front"),
+    "design.variables": ("Variable",),
+    "waves.scatter": ("Scatter",),
     "io.hulls": ("read_hull", "write_hull"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

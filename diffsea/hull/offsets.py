@@ -90,6 +90,31 @@ class Hull(eqx.Module):
         scaled = (self.x * length, self.y * beam, self.z * depth, self.length_pp * length)
         return eqx.tree_at(lambda h: (h.x, h.y, h.z, h.length_pp), self, scaled)
 
+    def reshaped(
+        self,
+        *,
+        draft: ArrayLike | None = None,
+        lcb_shift: ArrayLike | None = None,
+        prismatic_change: ArrayLike | None = None,
+        vee_fore: ArrayLike | None = None,
+        vee_aft: ArrayLike | None = None,
+        flare: ArrayLike | None = None,
+        shape: ArrayLike | None = None,
+    ) -> "Hull":
+        """The hull with its form changed. Each variable changes nothing at zero.
+
+        `lcb_shift` (forward, as a share of Lpp) and `prismatic_change` move the stations, by
+        Lackenby's method. `vee_fore` and `vee_aft` add about that many metres of half-breadth at
+        the waterline and keep each section's area: positive for a V, negative for a U. `flare`
+        tilts the bow's sides about the waterline, by that many metres at the deck. All these
+        need the design `draft`. `shape` is a lattice of half-breadth changes in metres, with
+        rows from stern to bow that run from keel to deck. Thin places change in proportion.
+        """
+        from diffsea.hull.shape import VARIABLES, reshaped  # which builds on this module
+
+        values = (lcb_shift, prismatic_change, vee_fore, vee_aft, flare, shape)
+        return reshaped(self, draft, dict(zip(VARIABLES, values, strict=True)))
+
     def keel_height(self, x: ArrayLike) -> Array:
         """Height of the keel above the baseline at x."""
         return jnp.interp(x, self.x, self.z[:, 0])

@@ -1,10 +1,13 @@
 """Hull files."""
 
+from pathlib import Path
+
 import numpy as np
 
 from diffsea.errors import InputError
 from diffsea.hull.offsets import Hull
-from diffsea.io.files import PathLike, located, write_text
+from diffsea.io.files import PathLike, located, replacing, write_text
+from diffsea.io.stl import stl_bytes
 from diffsea.io.table import LENGTHS, convert, read_columns, read_table
 
 _COLUMNS = {"x": (), "y": ("half_breadth", "halfbreadth"), "z": ("height",)}
@@ -44,5 +47,9 @@ def offsets_text(hull: Hull) -> str:
 
 
 def write_hull(path: PathLike, hull: Hull) -> None:
-    """Write the offsets as a table with columns x, y and z, in metres."""
-    write_text(path, offsets_text(hull))
+    """Write the offsets as a table with columns x, y and z, in metres, or a .stl surface."""
+    if Path(path).suffix.lower() == ".stl":
+        with replacing(path) as scratch:
+            scratch.write_bytes(stl_bytes(hull))
+    else:
+        write_text(path, offsets_text(hull))

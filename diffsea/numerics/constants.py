@@ -9,6 +9,8 @@ GRAVITY = 9.81
 SEA_WATER = 1025.0
 KNOT = 1852.0 / 3600.0
 HOUR = 3600.0
+YEAR = 365.25 * 24 * HOUR
+SHAPE_SIZE = (11, 5)  # the shape lattice's points along and up the hull
 
 Table = TypeVar("Table")
 

@@ -57,13 +57,20 @@ def scales(settings: Settings) -> tuple[Any, Any, Any]:
     return length, beam, depth
 
 
-def unscaled_hull(inputs: Inputs) -> Hull:
+def parent_hull(inputs: Inputs) -> Hull:
+    """The hull before its shape variables and scales."""
     keys = inputs.settings["hull"]
     hull = inputs.hull or _FORMS[keys["form"]](length_pp=keys["length_pp"], **keys["parameters"])
     lengths = keys["length_pp"], keys.get("unscaled_length", keys["length_pp"])
     return eqx.tree_at(
         lambda h: (h.length_pp, h.unscaled_length), hull, tuple(map(checks.real, lengths))
     )
+
+
+def unscaled_hull(inputs: Inputs) -> Hull:
+    keys = inputs.settings["hull"]
+    values = {name: keys[name] for name in inputs.shaped}
+    return parent_hull(inputs).reshaped(draft=keys.get("design_draft"), **values)
 
 
 def scaled_loading(settings: Settings) -> Settings:
@@ -188,7 +195,7 @@ def check(inputs: Inputs) -> None:
     solver(settings)
     if "sea" in settings:
         sea(settings)
-    hull = unscaled_hull(inputs)
+    hull = parent_hull(inputs)
     for name, criterion in criteria(settings, scaled=False).items():
         if (x := criterion.station()) is not None:
             with located(f"criteria.{name}"):

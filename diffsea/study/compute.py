@@ -1,6 +1,5 @@
 """The traced computations of a study, over all its speeds and headings."""
 
-import dataclasses
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +15,7 @@ from diffsea.hydro.vessel import Vessel
 from diffsea.numerics import safe
 from diffsea.numerics.batching import chunked_map
 from diffsea.study import build
+from diffsea.study.figures import hydrostatics, ship_figures
 from diffsea.study.inputs import Inputs
 from diffsea.waves.sea import Sea
 
@@ -47,16 +47,6 @@ def in_sea(function: Callable[[Motions], Any], vessel: Vessel, settings: build.S
         return function(respond(vessel, sea, speed=speed, heading=heading))
 
     return over_conditions(condition, settings, line_count(vessel, sea))
-
-
-def hydrostatics(vessel: Vessel) -> dict[str, Array]:
-    if not isinstance(vessel, StripModel):
-        return {}
-    figures = {
-        f.name: getattr(vessel.hydrostatics, f.name)
-        for f in dataclasses.fields(vessel.hydrostatics)
-    }
-    return figures | {"roll_period": 2 * jnp.pi / vessel.roll_frequency}
 
 
 def log_criteria(vessel: Vessel, settings: build.Settings) -> dict[str, Grid]:
@@ -96,7 +86,7 @@ def assess(inputs: Inputs) -> dict[str, Any]:
         return dict(values=values, cautions=cautions, **_diagnose(motions))
 
     return in_sea(measure, vessel, settings) | dict(
-        hydrostatics=hydrostatics(vessel),
+        hydrostatics=ship_figures(vessel, inputs),
         bands=[system.band(vessel.cut_off) for system in sea.systems],
         hs=sea.hs,
     )

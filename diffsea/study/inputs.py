@@ -1,5 +1,6 @@
 """A study as a pytree: its numbers are leaves, so that changing one never recompiles."""
 
+import dataclasses
 import json
 import re
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ from jaxtyping import ArrayLike
 
 from diffsea.errors import InputError, suggest
 from diffsea.hull.offsets import Hull
+from diffsea.hull.shape import VARIABLES
 from diffsea.numerics import checks
 
 # These say what to do with the ship, and are no part of what is computed.
@@ -49,16 +51,23 @@ class Inputs(eqx.Module):
     numbers: dict[str, Any]
     hull: Hull | None
     layout: str = eqx.field(static=True)
+    # The shape variables in use: given a value, or replaced. The others are never traced.
+    shaped: tuple[str, ...] = eqx.field(static=True, default=())
 
     @classmethod
     def from_settings(cls, settings: dict[str, Any], hull: Hull | None) -> "Inputs":
         numbers: dict[str, Any] = {}
         table = {key: value for key, value in settings.items() if key not in _TASKS}
-        return cls(numbers, hull, json.dumps(_take_numbers(table, "", numbers)))
+        layout = json.dumps(_take_numbers(table, "", numbers))
+        shaped = tuple(name for name in VARIABLES if np.any(numbers.get(f"hull.{name}", 0.0)))
+        return cls(numbers, hull, layout, shaped)
 
     @property
     def settings(self) -> dict[str, Any]:
         return _put_numbers(json.loads(self.layout), self.numbers)
+
+    def with_settings(self, settings: dict[str, Any]) -> "Inputs":
+        return Inputs.from_settings(settings, self.hull)
 
     def locate(self, path: str) -> tuple[str, tuple[int, ...]]:
         """The key and the index within it, for a path such as 'loading.gyradii.0'."""
@@ -89,4 +98,6 @@ class Inputs(eqx.Module):
                 numbers[key][index] = value
             else:
                 numbers[key] = jnp.asarray(numbers[key]).at[index].set(value)
-        return eqx.tree_at(lambda inputs: inputs.numbers, self, numbers)
+        keys = {self.locate(path)[0] for path in values}
+        shaped = tuple(n for n in VARIABLES if n in self.shaped or f"hull.{n}" in keys)
+        return dataclasses.replace(self, numbers=numbers, shaped=shaped)

@@ -44,7 +44,11 @@ def baked_files(study: Study) -> dict[str, str]:
     settings["loading"] = build.scaled_loading(settings)
     if ship.mass_distribution is not None:
         settings["loading"]["mass_distribution"]["mass"] = ship.masses.mass
-    settings["hull"] = {"length_pp": hull.length_pp}
+    kept = {k: v for k, v in settings["hull"].items() if k in ("shape_size", "form_factor")}
+    for name, keys in settings.get("loadings", {}).items():
+        scaled = build.scaled_loading(settings | {"loading": settings["loading"] | keys})
+        settings["loadings"][name] = {key: scaled[key] for key in keys}
+    settings["hull"] = {"length_pp": hull.length_pp} | kept
     if hull.unscaled_length != hull.length_pp:
         settings["hull"]["unscaled_length"] = hull.unscaled_length
     text = tomli_w.dumps({"format": FORMAT, "title": study.title} | plain_settings(settings, True))

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from diffsea.numerics.constants import GRAVITY, SEA_WATER
+from diffsea.numerics.constants import GRAVITY, SEA_WATER, SHAPE_SIZE
 
 FORMAT = 1
 
@@ -42,6 +42,8 @@ Bounds = Annotated[
     list[Annotated[float, Field(allow_inf_nan=True)]], Field(min_length=2, max_length=2)
 ]
 
+Terms = Annotated[dict[str, Positive], BeforeValidator(_flattened)]
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
@@ -62,6 +64,15 @@ class HullKeys(Section):
     length_scale: Positive = 1.0
     beam_scale: Positive = 1.0
     depth_scale: Positive = 1.0
+    design_draft: Positive | None = None
+    lcb_shift: float = 0.0
+    prismatic_change: float = 0.0
+    vee_fore: float = 0.0
+    vee_aft: float = 0.0
+    flare: float = 0.0
+    shape: list[list[float]] | None = None
+    shape_size: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
+    form_factor: NonNegative | None = None
 
     @model_validator(mode="after")
     def _source(self) -> "HullKeys":
@@ -69,6 +80,21 @@ class HullKeys(Section):
         if self.parameters and not self.form:
             raise ValueError(
                 "has parameters but no form. Remove them, or give a form for the file."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _lattice(self) -> "HullKeys":
+        found = [len(self.shape), len(self.shape[0])] if self.shape else list(SHAPE_SIZE)
+        along, up = self.shape_size = self.shape_size or found
+        if not 2 <= min(along, up) <= max(along, up) <= 100:
+            raise ValueError(f"has a lattice of {along} by {up} points. Give 2 to 100 each way.")
+        if self.shape is None:
+            self.shape = [[0.0] * up for _ in range(along)]
+        if [len(row) for row in self.shape] != [up] * along:
+            raise ValueError(
+                f"has a shape that is not {along} by {up}. Give {along} rows from stern to bow, "
+                f"each with {up} numbers from keel to deck, or change shape_size."
             )
         return self
 
@@ -124,11 +150,17 @@ class OperationKeys(Section):
     speed: Speeds | None = None
     speed_knots: Speeds | None = None
     heading_deg: Several
+    speed_weights: Speeds | None = None
+    heading_weights: Speeds | None = None
+    loading_weight: NonNegative | None = None
 
     @model_validator(mode="after")
     def _speed(self) -> "OperationKeys":
         self.one_of("speed", "speed_knots")
-        for values in (self.speed or self.speed_knots or [], self.heading_deg):
+        speeds = self.speed or self.speed_knots or []
+        for values, weights in ((speeds, self.speed_weights), (self.heading_deg, self.heading_weights)):
+            if weights is not None and (len(weights) != len(values) or not any(weights)):
+                raise ValueError(f"has weights {weights} for {values}. Give one each, not all zero.")
             if len(set(values)) < len(values):
                 raise ValueError(f"repeats a value in {values}. Give each once.")
         return self
@@ -154,14 +186,60 @@ class SeaKeys(WavesKeys):
     components: Annotated[dict[str, WavesKeys], BeforeValidator(_numbered)] | None = None
 
 
+class ScatterKeys(Section):
+    table: Literal["iacs_rec34_rev1", "iacs_rec34_rev2"] | None = None
+    file: str | None = None
+    hs: list[float] | None = None
+    period: list[float] | None = None
+    weights: list[list[float]] | None = None
+    period_kind: Literal["tp", "tz", "t1", "t0m1"] | None = None
+    gamma: float = 1.0
+    spreading: NonNegative | None = None
+    omega_range: Pair | None = None
+    return_period_years: Positive = 25.0
+    long_term: list[str] | None = None
+
+    @model_validator(mode="after")
+    def _source(self) -> "ScatterKeys":
+        for inline in ("weights", "hs", "period"):
+            self.one_of("table", "file", inline)
+        if not self.file:
+            self.one_of("table", "period_kind")
+        if self.weights and {len(row) for row in self.weights} != {len(self.period or [])}:
+            raise ValueError("has a row of weights of the wrong length. Give one for each period.")
+        return self
+
+
+class OtherLoadingKeys(Section):
+    weight: NonNegative = 1.0
+    draft: float
+    trim: float | None = None
+    kg: float | None = None
+    gyradii: Triple | None = None
+    roll_damping_ratio: NonNegative | None = None
+
+
+class StandardKeys(Section):
+    name: Literal["nordforsk_merchant", "nordforsk_naval", "nordforsk_fast_craft", "stanag_4154"]
+    bridge: Triple
+    bow_x: float | None = None
+    slam_x: float | None = None
+
+
 class DesignKeys(Section):
-    minimise: str
+    minimise: str | Terms | None = Field(None, validation_alias=AliasChoices("minimise", "minimize"))
+    maximise: str | Terms | None = Field(None, validation_alias=AliasChoices("maximise", "maximize"))
+    pareto: str | None = None
+    points: Annotated[int, Field(ge=2, le=100)] = 5
+    starts: Annotated[int, Field(gt=0, le=256)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    refine: bool = True
     optimiser: str = "lbfgs"
     learning_rate: Positive = 0.05
     max_evaluations: Annotated[int, Field(gt=0)] = 500
     tolerance: Positive = 1e-3
     variables: Annotated[dict[str, Pair], BeforeValidator(_flattened)]
-    constraints: dict[str, Bounds] = {}
+    constraints: Annotated[dict[str, Bounds], BeforeValidator(_flattened)] = {}
 
 
 class StudyKeys(Section):
@@ -173,5 +251,8 @@ class StudyKeys(Section):
     solver: SolverKeys = Field(default_factory=SolverKeys)
     operation: OperationKeys
     sea: SeaKeys | None = None
+    scatter: ScatterKeys | None = None
+    loadings: dict[str, OtherLoadingKeys] | None = None
+    standard: StandardKeys | None = None
     criteria: dict[str, dict[str, Any]] = {}
     design: DesignKeys | None = None

@@ -14,7 +14,7 @@ from diffsea.io.files import PathLike, located, read_text
 from diffsea.io.hulls import read_hull
 from diffsea.io.masses import read_masses
 from diffsea.io.seas import read_spectrum
-from diffsea.study import build
+from diffsea.study import build, service
 from diffsea.study.inputs import Inputs
 from diffsea.study.validation import validate
 
@@ -34,6 +34,9 @@ class Study:
         inputs = self.inputs.replace(values)
         with located(self.path):
             build.check(inputs)
+        return replace(self, inputs=inputs)
+
+    def with_inputs(self, inputs: Inputs) -> "Study":
         return replace(self, inputs=inputs)
 
     def needs(self, *tables: str) -> None:
@@ -64,8 +67,13 @@ def read_study(path: PathLike) -> Study:
         return sources[-1]
 
     with located(file):
-        settings = validate(_parse(read_text(file)))
+        settings = validate(table := _parse(read_text(file)))
+        if "standard" in settings:
+            settings = validate(service.expand_standard(table, settings))
         keys, hull = settings["hull"], None
+        # Fixed here, so that the hull keeps its form when the loading changes.
+        if settings["loading"]["draft"] > 0:
+            keys.setdefault("design_draft", settings["loading"]["draft"])
         with located("hull"):
             if "file" in keys:
                 hull = read_hull(named(keys), length_pp=keys["length_pp"])
@@ -81,6 +89,8 @@ def read_study(path: PathLike) -> Study:
         if "file" in (masses := settings["loading"].get("mass_distribution", {})):
             with located("loading.mass_distribution"):
                 masses["x"], masses["mass"] = read_masses(named(masses))
+        if scatter := settings.get("scatter"):
+            service.complete_scatter(settings, named(scatter) if "file" in scatter else None)
         inputs = Inputs.from_settings(settings, hull)
         if masses:
             # A small mismatch only warns, as a design moves away from the one that was weighed.

@@ -1,0 +1,118 @@
+"""Calm-water resistance: ITTC-57 friction, a form factor and Michell's thin-ship waves."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.hull.damping import VISCOSITY
+from diffsea.hull.hydrostatics import smooth_beam
+from diffsea.hull.sections import Section
+from diffsea.hull.ship import Ship
+from diffsea.numerics import checks, safe
+from diffsea.numerics.constants import table
+from diffsea.numerics.quadrature import wave_weights
+from diffsea.numerics.trig import cis, horner
+
+
+class Resistance(eqx.Module):
+    """Forces in newtons. `friction` is that of a flat plate, and `form_factor` is k in 1 + k."""
+
+    friction: Array
+    form_factor: Array
+    wave: Array
+
+    @property
+    def viscous(self) -> Array:
+        return (1 + self.form_factor) * self.friction
+
+    @property
+    def total(self) -> Array:
+        return self.viscous + self.wave
+
+
+@table
+def _wave_angles(angles: int, depths: int) -> tuple[np.ndarray, ...]:
+    """Secants λ = cosh t of the wave angles, their weights dt, and a few to interpolate from.
+
+    The sections' integrals are smooth in t, so Chebyshev points carry them to all the angles.
+    """
+    reach = 4.0
+    fine = (np.arange(angles) + 0.5) / angles
+    coarse = (1 - np.cos(np.pi * (np.arange(depths) + 0.5) / depths)) / 2
+    at_fine, at_coarse = (
+        np.polynomial.chebyshev.chebvander(2 * t - 1, depths - 1) for t in (fine, coarse)
+    )
+    spread = at_fine @ (at_coarse / np.sum(at_coarse**2, axis=0)).T
+    return np.cosh(reach * fine), np.full(angles, reach / angles), np.cosh(reach * coarse), spread
+
+
+def _felt_breadth(sections: Section, k: Array) -> Float[Array, " stations"]:
+    """k ∫ y e^(kz) dz round each section, by parts, and exact on its straight segments."""
+    z0, z1 = (jnp.where(z > 0, 0.0, z) for z in (sections.z0, sections.z1))
+    top, rise = jnp.where(z1 >= z0, z1, z0), k * jnp.where(z1 >= z0, z1 - z0, z0 - z1)
+    small = rise < 0.03
+    series = horner([1, -1 / 2, 1 / 6, -1 / 24, 1 / 120], jnp.where(small, rise, 0.0))
+    mean = jnp.where(small, series, (1 - jnp.exp(-rise)) / jnp.where(small, 1.0, rise))
+    return jnp.sum((sections.y1 - sections.y0) * (1 - jnp.exp(k * top) * mean), axis=-1)
+
+
+def michell(ship: Ship, speed: Array, angles: int = 512, depths: int = 20) -> Array:
+    """Wave resistance, 4ρg²/πU² ∫ |∬ ∂y/∂x e^(k₀λ²z − ik₀λx) dx dz|² λ² dλ / √(λ² − 1).
+
+    k₀ = g/U², and λ runs from 1. The flow leaves a transom cleanly, so that it makes no step.
+    """
+    secants, weights, few, spread = _wave_angles(angles, depths)
+    length, sections = ship.hull.length_pp, ship.sections
+    x = ship.hull.x - length / 2
+    # The floor, at a Froude number of 0.01, keeps the wave number finite at rest.
+    k0 = ship.g / jnp.hypot(speed**2, 1e-4 * ship.g * length)
+    breadths = spread @ jax.vmap(_felt_breadth, (None, 0))(sections, k0 * few**2)
+
+    def amplitude(kappa: Array, breadth: Array) -> Array:
+        inner = jnp.sum(wave_weights(x, kappa)[0] * breadth)
+        return 1j * kappa * inner - breadth[0] * cis(-kappa * x[0])
+
+    spectrum = safe.abs2(jax.vmap(amplitude)(k0 * secants, breadths))
+    return 4 / np.pi * ship.rho * speed**2 * (spectrum @ (weights / secants**2))
+
+
+def _watanabe(ship: Ship) -> Array:
+    """k = −0.095 + 25.6 Cb / ((L/B)² √(B/T)), held smoothly above zero for slender hulls."""
+    length, beam = ship.hull.length_pp, smooth_beam(ship.hull, ship.draft, ship.trim)
+    fullness = ship.hydrostatics.volume / length**3 * safe.sqrt(safe.divide(beam, ship.draft))
+    return 0.005 * jax.nn.softplus((25.6 * fullness - 0.095) / 0.005)
+
+
+@jax.jit
+def _resistance(ship: Ship, speed: Array, form_factor: Array | None, nu: Array) -> Resistance:
+    # The line has a pole at a Reynolds number of 100, far below any turbulent flow.
+    reynolds = jnp.hypot(speed * ship.hull.length_pp / nu, 1e3)
+    coefficient = 0.075 / (jnp.log10(reynolds) - 2) ** 2
+    return Resistance(
+        friction=coefficient * ship.rho / 2 * speed**2 * ship.hydrostatics.wetted_area,
+        form_factor=_watanabe(ship) if form_factor is None else form_factor,
+        wave=jnp.vectorize(lambda u: michell(ship, u))(speed),
+    )
+
+
+def resistance(
+    ship: Ship,
+    *,
+    speed: ArrayLike,
+    form_factor: ArrayLike | None = None,
+    viscosity: ArrayLike = VISCOSITY,
+) -> Resistance:
+    """The bare hull's resistance at one or more speeds (m/s), at its static draft and trim.
+
+    R = (1 + k) ½ρU²S · 0.075 / (log₁₀ Re − 2)² + Michell's integral. The `form_factor` k
+    defaults to Watanabe's estimate. Thin-ship theory overstates the waves of full hulls: use it
+    to compare a hull with its parent, and not to choose an engine.
+    """
+    checks.non_negative(speed=speed)
+    checks.positive(viscosity=viscosity)
+    if form_factor is not None:
+        checks.non_negative(form_factor=form_factor)
+        form_factor = checks.real(form_factor)
+    return _resistance(ship, checks.real(speed), form_factor, checks.real(viscosity))

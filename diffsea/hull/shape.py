@@ -1,0 +1,140 @@
+"""Shape variables: smooth changes of a parent hull that leave it valid whatever their values."""
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.errors import InputError
+from diffsea.hull import lattice
+from diffsea.hull.hydrostatics import wetted_sections
+from diffsea.hull.offsets import Hull
+from diffsea.numerics import checks, safe
+from diffsea.numerics.quadrature import moment_weights
+
+Offsets = Float[Array, "stations points"]
+
+VARIABLES = ("lcb_shift", "prismatic_change", "vee_fore", "vee_aft", "flare", "shape")
+
+# Below about this share of the greatest half-breadth, a place changes in proportion.
+_THIN = 0.3
+# Lackenby's shift stretches or squeezes the station spacing by at most e to this power.
+_STRETCH = 2.0
+
+
+def _widened(y: Offsets, change: Offsets, thin: Array) -> Offsets:
+    """Follow dy/dt = change · tanh(y / thin) for unit time.
+
+    Paths of this flow never cross each other or the centre plane, so nor does the contour.
+    """
+    start, growth = jnp.sinh(y / thin), jnp.exp(change / thin)
+    return y * safe.divide(jnp.arcsinh(start * growth), jnp.arcsinh(start), growth)
+
+
+def _areas(hull: Hull, y: Offsets, draft: Array) -> Float[Array, " stations"]:
+    moved = eqx.tree_at(lambda h: h.y, hull, y)
+    return wetted_sections(moved, jnp.full_like(hull.x, draft)).area
+
+
+def _towards_end(hull: Hull, sign: int) -> Float[Array, "stations 1"]:
+    """Rises from 0 amidships to 1 at a tenth of the length from the bow (+1) or stern (−1)."""
+    return safe.smoothstep(sign * (hull.x / hull.length_pp - 0.5) / 0.4)[:, None]
+
+
+def _veed(hull: Hull, y: Offsets, draft: Array, fore: Array, aft: Array, thin: Array) -> Offsets:
+    """Move breadth from the bilge to the waterline. Newton's method keeps each section's area."""
+    size = fore * _towards_end(hull, 1) + aft * _towards_end(hull, -1)
+    profile = jnp.tanh(2 * hull.z / draft - 1) / np.tanh(1) - 1
+    # The area is linear in the half-breadths.
+    weights = jax.grad(lambda y: _areas(hull, y, draft).sum())(y)
+
+    def step(change: Offsets, _: None) -> tuple[Offsets, None]:
+        moved = _widened(y, change, thin)
+        gain = jnp.sum(weights * (moved - y), axis=1)
+        slope = jnp.sum(weights * jnp.tanh(moved / thin), axis=1)
+        # Damped, so that a section fades out of the sum as it leaves the water.
+        shift = gain * slope / (slope**2 + (0.01 * draft) ** 2)
+        return change - thin * jnp.tanh(shift / thin)[:, None], None
+
+    return _widened(y, jax.lax.scan(step, size * profile, length=5)[0], thin)
+
+
+def _flaring(hull: Hull, draft: Array) -> Offsets:
+    """Tilts the forebody's sides about the waterline, and leaves its bottom alone."""
+    height = hull.z - draft
+    freeboard = jnp.maximum(-safe.least(-height.ravel()), 0.25 * draft)
+    return _towards_end(hull, 1) * height / freeboard * safe.smoothstep(1 + height / (0.6 * draft))
+
+
+def _lackenby(hull: Hull, areas: Array, wanted: Array) -> tuple[Array, Array]:
+    """Stations that change LCB/Lpp and the prismatic coefficient by `wanted`, and what they give.
+
+    A station at the share u of the way from amidships to its end moves by c u (1 − u), with one
+    c for each body. Taken as a flow, that keeps the stations in order for any c.
+    """
+    x = hull.x / hull.length_pp - 0.5
+    forward = x > 0
+    reach = jnp.where(forward, x[-1], x[0])
+    u, areas = safe.divide(x, reach), safe.divide(areas, -safe.least(-areas))
+
+    def shift(c: Array) -> Array:
+        growth = jnp.expm1(jnp.where(forward, c[1], c[0]))
+        return reach * growth * u * (1 - u) / (1 + growth * u)
+
+    def figures(c: Array) -> Array:
+        volume, moment, _ = moment_weights(x + shift(c)) @ areas
+        return jnp.stack([safe.divide(moment, volume), volume])
+
+    def step(c: Array, _: None) -> tuple[Array, None]:
+        (p, q), (r, s) = jax.jacfwd(figures)(c)
+        miss, determinant = figures(c) - start - wanted, p * s - q * r
+        newton = jnp.stack([s * miss[0] - q * miss[1], p * miss[1] - r * miss[0]])
+        # A box has nothing to shift, and a determinant of zero.
+        newton = newton * determinant / (determinant**2 + 1e-12)
+        return jnp.clip(c - jnp.tanh(newton), -_STRETCH, _STRETCH), None
+
+    start = figures(jnp.zeros(2))
+    c = jax.lax.scan(step, jnp.zeros(2), length=7)[0]
+    return hull.x + hull.length_pp * shift(c), figures(c) - start
+
+
+@jax.jit
+def _reshaped(hull: Hull, draft: Array, given: dict[str, Array]) -> tuple[Hull, Array]:
+    values = dict.fromkeys(VARIABLES, jnp.zeros(())) | given
+    x, y, thin, delivered = hull.x, hull.y, _THIN * lattice.half_beam(hull), jnp.zeros(2)
+    if "vee_fore" in given or "vee_aft" in given:
+        y = _veed(hull, y, draft, values["vee_fore"], values["vee_aft"], thin)
+    changes = [given["flare"] * _flaring(hull, draft)] if "flare" in given else []
+    changes += [lattice.field(hull, given["shape"])] if "shape" in given else []
+    if changes:
+        y = _widened(y, sum(changes[1:], changes[0]), thin)
+    if "lcb_shift" in given or "prismatic_change" in given:
+        wanted = jnp.stack([values["lcb_shift"], values["prismatic_change"]])
+        x, delivered = _lackenby(hull, _areas(hull, y, draft), wanted)
+    return eqx.tree_at(lambda h: (h.x, h.y), hull, (x, y)), delivered
+
+
+def reshaped(hull: Hull, draft: ArrayLike | None, values: dict[str, ArrayLike | None]) -> Hull:
+    """See `Hull.reshaped`. A variable that is None costs nothing."""
+    given = {name: checks.real(value) for name, value in values.items() if value is not None}
+    if not given:
+        return hull
+    for name, value in given.items():
+        if name == "shape":
+            lattice.as_lattice(value)
+        elif value.ndim:
+            raise InputError(f"{name} has size {value.shape}. Give one number.")
+        elif draft is None:
+            raise InputError(f"{name} is measured at a waterline. Give the design draft too.")
+    checks.finite(**given)
+    draft = checks.real(1.0 if draft is None else draft)
+    checks.positive(draft=draft)
+    moved, delivered = _reshaped(hull, draft, given)
+    if checks.is_concrete(moved, delivered):
+        if not np.isfinite(moved.y).all():
+            raise InputError("A shape variable is many times the beam. Give it in metres.")
+        for name, got in zip(VARIABLES, np.asarray(delivered), strict=False):
+            message = f"{name} is {{:g}}, but shifting stations gives only {{:.3g}}. Ask for less."
+            checks.expect(lambda a, b: abs(a - b) < 1e-4, message, given.get(name, got), got)
+    return moved
