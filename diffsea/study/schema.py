@@ -158,9 +158,14 @@ class OperationKeys(Section):
     def _speed(self) -> "OperationKeys":
         self.one_of("speed", "speed_knots")
         speeds = self.speed or self.speed_knots or []
-        for values, weights in ((speeds, self.speed_weights), (self.heading_deg, self.heading_weights)):
+        for values, weights in (
+            (speeds, self.speed_weights),
+            (self.heading_deg, self.heading_weights),
+        ):
             if weights is not None and (len(weights) != len(values) or not any(weights)):
-                raise ValueError(f"has weights {weights} for {values}. Give one each, not all zero.")
+                raise ValueError(
+                    f"has weights {weights} for {values}. Give one each, not all zero."
+                )
             if len(set(values)) < len(values):
                 raise ValueError(f"repeats a value in {values}. Give each once.")
         return self
@@ -227,8 +232,12 @@ class StandardKeys(Section):
 
 
 class DesignKeys(Section):
-    minimise: str | Terms | None = Field(None, validation_alias=AliasChoices("minimise", "minimize"))
-    maximise: str | Terms | None = Field(None, validation_alias=AliasChoices("maximise", "maximize"))
+    minimise: str | Terms | None = Field(
+        None, validation_alias=AliasChoices("minimise", "minimize")
+    )
+    maximise: str | Terms | None = Field(
+        None, validation_alias=AliasChoices("maximise", "maximize")
+    )
     pareto: str | None = None
     points: Annotated[int, Field(ge=2, le=100)] = 5
     starts: Annotated[int, Field(gt=0, le=256)] = 1
@@ -256,3 +265,4 @@ class StudyKeys(Section):
     standard: StandardKeys | None = None
     criteria: dict[str, dict[str, Any]] = {}
     design: DesignKeys | None = None
+    uncertainty: Annotated[dict[str, NonNegative], BeforeValidator(_flattened)] | None = None
