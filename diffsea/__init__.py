@@ -13,6 +13,8 @@ _MODULES = (
     "crossings",
     "long_term",
     "impact",
+    "plots",
+    "sensitivity",
     "sickness",
     "simulation",
     "slamming",

@@ -20,6 +20,7 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Report = Annotated[Path | None, typer.Option(metavar="F.html", help="An HTML report to write.")]
 _COMPILING = "Solving (a first run compiles)"
 
 
@@ -97,8 +98,16 @@ def rao(
         terminal.show({"format": results.FORMAT, "results": records}, shown)
 
 
+def _check_report(report: Path | None, sources: tuple[Path, ...]) -> None:
+    from diffsea.io.results import check_suffix
+
+    if report:
+        protect([report], sources)
+        check_suffix(report, ".html", ".htm")
+
+
 @app.command()
-def evaluate(file: StudyFile, json: Json = False) -> None:
+def evaluate(file: StudyFile, report: Report = None, json: Json = False) -> None:
     """Hydrostatics, and every criterion at every speed and heading."""
     with running(json) as terminal:
         from diffsea.report import tables
@@ -106,9 +115,16 @@ def evaluate(file: StudyFile, json: Json = False) -> None:
         from diffsea.study.study import read_study
 
         study = read_study(file)
+        _check_report(report, study.sources)
         terminal.progress(_COMPILING)
         result = evaluation.evaluate(study)
-        terminal.show(result, tables.hydrostatics(result), tables.criteria(result))
+        if report:
+            from diffsea.report.reports import evaluation_page
+
+            terminal.progress("Writing the report")
+            write_text(report, evaluation_page(study, result, terminal.warnings))
+        wrote = [f"Wrote {report}."] if report else []
+        terminal.show(result, tables.hydrostatics(result), tables.criteria(result), *wrote)
 
 
 @app.command()
@@ -117,19 +133,39 @@ def sensitivity(
     wrt: Annotated[
         list[str] | None, typer.Option(help="Dotted paths, with commas. Default: all.")
     ] = None,
+    hessian: Annotated[bool, typer.Option("--hessian", help="Second derivatives too.")] = False,
+    surface: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Map this criterion's gradient over the hull."),
+    ] = None,
+    samples: Annotated[
+        int, typer.Option(min=0, max=10**6, help="Monte Carlo samples of the [uncertainty] table.")
+    ] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, max=2**30, help="The same seed gives the same samples.")
+    ] = 0,
+    report: Report = None,
     json: Json = False,
 ) -> None:
-    """Derivatives and elasticities of every criterion."""
+    """Derivatives and elasticities of every criterion, and its uncertainty."""
     with running(json) as terminal:
-        from diffsea.report import tables
+        from diffsea.report import reports
         from diffsea.study import sensitivity as derivatives
         from diffsea.study.study import read_study
 
         study = read_study(file)
+        _check_report(report, study.sources)
         paths = [path.strip() for text in wrt or [] for path in text.split(",") if path.strip()]
+        if report and surface is None:
+            surface = derivatives.main_criterion(study)
         terminal.progress(_COMPILING)
-        result = derivatives.sensitivity(study, paths)
-        terminal.show(result, tables.sensitivities(result))
+        result = derivatives.sensitivity(
+            study, paths, hessian=hessian, surface=surface, samples=samples, seed=seed
+        )
+        if report:
+            write_text(report, reports.sensitivity_page(study, result, terminal.warnings))
+        wrote = [f"Wrote {report}."] if report else []
+        terminal.show(result, *reports.sensitivity_tables(result), *wrote)
 
 
 @app.command()

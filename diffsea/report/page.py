@@ -6,35 +6,35 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
-
-import jinja2
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from diffsea import __version__
 from diffsea.report.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_DPI = 150
 
 
 @dataclass(frozen=True)
 class Picture:
     title: str
-    drawing: Axes | Figure
+    drawing: "Axes | Figure"
     caption: str = ""
 
-    @property
-    def source(self) -> str:
-        figure = (
-            self.drawing if isinstance(self.drawing, Figure) else self.drawing.get_figure(root=True)
-        )
+    def image(self) -> tuple[str, int]:
+        """A data URL, and the width in CSS pixels that gives every picture one size of type."""
+        figure = self.drawing.get_figure(root=True)
         assert figure is not None
         buffer = io.BytesIO()
         with warnings.catch_warnings():
             # A name in another script lacks glyphs here, but is whole in the tables.
-            warnings.filterwarnings("ignore", "Glyph")
-            figure.savefig(
-                buffer, format="png", dpi=130, bbox_inches="tight", metadata={"Software": None}
-            )
-        return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
+        source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+        return source, round(96 * figure.get_figwidth())
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,31 @@ class Notes:
     alert: bool = False
 
 
-Part = Table | Picture | Notes
+@dataclass(frozen=True)
+class Figures:
+    """The headline figures, each a label, a value and a unit."""
+
+    cards: Sequence[tuple[str, str, str]]
 
 
-def render(title: str, summary: str, parts: Sequence[Part]) -> str:
+Part = Table | Picture | Notes | Figures
+
+
+def render(
+    kind: str, title: str, summary: str, parts: Sequence[Part], cautions: Sequence[str]
+) -> str:
+    """The page, without its empty parts. It ends with the warnings, and counts them at the top."""
+    import jinja2
+
     source = files("diffsea.report").joinpath("page.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
     shown = [part for part in parts if getattr(part, "items", True) and getattr(part, "rows", True)]
-    return template.render(title=title, summary=summary, parts=shown, version=__version__)
+    return template.render(
+        kind=kind,
+        title=title,
+        summary=summary,
+        cards=[card for part in shown if isinstance(part, Figures) for card in part.cards],
+        parts=[part for part in shown if not isinstance(part, Figures)],
+        warnings=cautions,
+        version=__version__,
+    )

@@ -1,66 +1,176 @@
-"""What each command shows."""
+"""What each command shows. Matplotlib loads only when a page is asked for."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from diffsea.report import operability_tables as service
+from diffsea.report import sensitivity_tables as slopes
 from diffsea.report import tables
+from diffsea.report.assumptions import assumptions, definitions
+from diffsea.report.page import Figures, Notes, Part, Picture, render
+from diffsea.report.tables import Result, Table, number
 from diffsea.study import build
+from diffsea.study.evaluation import transfer_functions
 from diffsea.study.optimisation import Outcome
 from diffsea.study.study import Study
 
 
-def _mean(result: tables.Result, name: str) -> tuple[float, str]:
-    rows = [row for row in result["results"] if row["criterion"] == name]
-    return float(np.mean([row["value"] for row in rows])), rows[0]["unit"]
+def _basis(study: Study, result: Result) -> list[Part]:
+    return [assumptions(study, result), definitions(study)]
+
+
+def evaluation_summary(result: Result) -> str:
+    limited = [row for row in result["results"] if row["limit"] is not None]
+    missed = tables.grouped([row for row in limited if tables.misses(row)], "criterion")
+    if not missed:
+        return "Every limit holds at every speed and heading." if limited else "No limits are set."
+    total = len(result["results"]) // len(tables.grouped(result["results"], "criterion"))
+    counts = "; ".join(f"{name} in {len(rows)}" for name, rows in missed.items())
+    return f"Limits are missed: {counts} of {total} conditions of speed and heading."
+
+
+def evaluation_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
+    from diffsea.report import pictures
+
+    parts: list[Part] = [
+        tables.worst_cases(result),
+        *pictures.criterion_polars(result, "Criteria by speed and heading"),
+        pictures.body_plan(build.ship(study.inputs)),
+        tables.hydrostatics(result),
+        pictures.raos(*transfer_functions(study)),
+        tables.criteria(result),
+        *_basis(study, result),
+    ]
+    return render("Seakeeping assessment", study.title, evaluation_summary(result), parts, warnings)
+
+
+def sensitivity_tables(result: Result) -> list[Table]:
+    return [
+        tables.sensitivities(result),
+        *slopes.hessians(result),
+        slopes.surface(result),
+        *slopes.uncertainty(result),
+    ]
+
+
+def sensitivity_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
+    from diffsea.report import pictures
+
+    ship = build.ship(study.inputs)
+    means = [rows[0] for rows in tables.grouped(result["ranking"], "criterion").values()]
+    parts: list[Part] = [
+        Figures([(f"mean {r['criterion']}", number(r["value"], 3), r["unit"]) for r in means]),
+        *pictures.tornadoes(result),
+        *([pictures.gradient_map(result["surface"], ship)] if "surface" in result else []),
+        slopes.ranking(result),
+        *slopes.hessians(result),
+        slopes.uncertain_inputs(result),
+        *slopes.uncertainty(result),
+        pictures.body_plan(ship),
+        *_basis(study, result),
+    ]
+    summary = "How each criterion answers a small change of one input, with all others held."
+    return render("Sensitivity study", study.title, summary, parts, warnings)
+
+
+def operability_tables(result: Result) -> list[Table]:
+    return [service.conditions(result), service.safe_speeds(result), service.long_term(result)]
+
+
+def operability_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
+    from diffsea.report import pictures
+
+    headline = [
+        ("operable", f"{result['operability']:.1f}", "% of the time"),
+        ("downtime", f"{result['downtime_days']:.1f}", "days a year"),
+    ]
+    parts: list[Part] = [
+        Figures(headline),
+        pictures.limiting_heights(result),
+        *pictures.operability_polars({"": result}),
+        *operability_tables(result),
+        pictures.body_plan(build.ship(study.inputs)),
+        *_basis(study, result),
+    ]
+    return render("Operability", study.title, service.summary(result), parts, warnings)
+
+
+def _objective(outcome: Outcome) -> Result:
+    if "objective" in outcome.result:
+        return outcome.result["objective"]
+    name, found = outcome.start.tasks["design"]["minimise"], {}
+    for key in ("before", "after"):
+        rows = tables.grouped(outcome.result[key]["results"], "criterion")[name]
+        found |= {key: float(np.mean([row["value"] for row in rows])), "unit": rows[0]["unit"]}
+    return found | {"name": f"Mean {name}"}
+
+
+def _change(pair: Result, unit: str) -> str:
+    before, after = pair["before"], pair["after"]
+    share = f" ({(after - before) / abs(before):+.1%})" if before else ""
+    return f"{number(before)} → {number(after)} {unit}".rstrip() + share
 
 
 def optimisation_summary(outcome: Outcome) -> str:
-    result, name = outcome.result, outcome.start.tasks["design"]["minimise"]
-    (before, unit), (after, _) = _mean(result["before"], name), _mean(result["after"], name)
-    change = f" ({after / before - 1:+.1%})" if before else ""
-    verdict = (
-        "Every limit holds."
-        if result["feasible"]
-        else "No design that was found meets every limit."
-    )
-    return f"Mean {name}: {before:.4g} → {after:.4g} {unit}{change}. {verdict}"
+    result, objective = outcome.result, _objective(outcome)
+    text = f"{objective['name']}: {_change(objective, objective['unit'])}."
+    if refined := result.get("refined"):
+        holds = "holds" if refined["holds"] else "does not hold"
+        text += f" At finer resolution the gain {holds}: {_change(refined, objective['unit'])}."
+    if result["feasible"]:
+        return f"{text} Every limit holds."
+    return f"{text} No design that was found meets every limit."
 
 
-def optimisation_tables(outcome: Outcome) -> list[tables.Table]:
+def optimisation_tables(outcome: Outcome) -> list[Table]:
     result, bounds = outcome.result, outcome.start.tasks["design"]["variables"]
-    start = {path: outcome.start.inputs[path] for path in bounds}
-    both = result["before"], result["after"]
+    start = {path: outcome.start.inputs[path] for path in result["variables"]}
+    both, in_service = (result["before"], result["after"]), result.get("operability", {})
     return [
         tables.variables(bounds, start, result["variables"]),
         tables.hydrostatics(*both),
         tables.criteria(*both),
+        service.long_term(*(in_service.get(key, {}) for key in ("before", "after"))),
+        tables.pareto(result.get("pareto")),
     ]
 
 
 def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
-    from diffsea.report import plots
-    from diffsea.report.page import Notes, Part, Picture, render
+    from diffsea.report import pictures, plots
 
+    result, objective = outcome.result, _objective(outcome)
     before, after = (build.ship(study.inputs) for study in (outcome.start, outcome.end))
-    label = f"ln of mean {outcome.start.tasks['design']['minimise']}"
+    variables, hydrostatics, criteria, long_term, front = optimisation_tables(outcome)
+    headline = [(key, number(objective[key]), objective["unit"]) for key in ("before", "after")]
+    in_service: list[Part] = []
+    basis = result["after"]
+    if pair := result.get("operability"):
+        change = f"{pair['before']['operability']:.1f} → {pair['after']['operability']:.1f}"
+        headline.append(("operable", change, "% of the time"))
+        basis = basis | {"scatter": pair["after"]["scatter"]}
+        in_service = [
+            *(pictures.limiting_heights(pair[k], f"Limiting wave heights {k}") for k in pair),
+            *pictures.operability_polars(pair),
+        ]
+    ending = "converged" if result["converged"] else "ended without converging"
+    search = f"The search {ending} after {result['evaluations']} evaluations. Lower is better."
+    active = result.get("active") or ["None: no limit or bound holds the design back."]
     parts: list[Part] = [
-        Notes("Limits missed", outcome.result["violations"], alert=True),
-        Picture("Body plan", plots.body_plan(after, before), "Dotted lines are the waterlines."),
-        *optimisation_tables(outcome),
-        Picture("Convergence", plots.convergence(outcome.optimum, label=label)),
-        Notes("Warnings", warnings),
+        Figures(headline),
+        Notes("Limits missed", result["violations"], alert=True),
+        pictures.body_plan(after, before),
+        variables,
+        Notes("Active constraints", active if "active" in result else ()),
+        hydrostatics,
+        *([pictures.pareto_front(result["pareto"])] if front.rows else []),
+        front,
+        *in_service,
+        long_term,
+        *pictures.criterion_polars(result["after"], "The new design by speed and heading"),
+        criteria,
+        Picture("Convergence", plots.convergence(outcome.optimum), search),
+        *_basis(outcome.end, basis),
     ]
-    return render(outcome.start.title, optimisation_summary(outcome), parts)
-
-
-def operability_tables(result: tables.Result) -> list[tables.Table]:
-    return [service.conditions(result), service.safe_speeds(result), service.long_term(result)]
-
-
-def operability_page(study: Study, result: tables.Result, warnings: Sequence[str]) -> str:
-    from diffsea.report.page import Notes, render
-
-    parts = [*operability_tables(result), Notes("Warnings", warnings)]
-    return render(study.title, service.summary(result), parts)
+    summary = optimisation_summary(outcome)
+    return render("Hull optimisation", outcome.start.title, summary, parts, warnings)

@@ -24,6 +24,7 @@ _FIGURES = {
     "kb": ("KB", "m"),
     "gm": ("GM", "m"),
     "roll_period": ("Natural roll period", "s"),
+    "resistance": ("Calm-water resistance at the highest speed", "kN"),
 }
 
 
@@ -42,6 +43,17 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
 
 
+def grouped(rows: Sequence[Result], key: str) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for row in rows:
+        groups.setdefault(row[key], []).append(row)
+    return groups
+
+
+def misses(row: Result) -> bool:
+    return row["limit"] is not None and not row["value"] <= row["limit"]
+
+
 def condition(row: Result) -> list[str]:
     return [f"{row['speed'] / KNOT:.3g}", f"{row['heading_deg']:g}"]
 
@@ -57,7 +69,10 @@ def hydrostatics(*results: Result) -> Table:
     rows = [
         [
             label,
-            *(number(r["hydrostatics"][key] / (1000 if unit == "t" else 1)) for r in results),
+            *(
+                number(r["hydrostatics"][key] / (1000 if unit in ("t", "kN") else 1))
+                for r in results
+            ),
             unit,
         ]
         for key, (label, unit) in _FIGURES.items()
@@ -71,7 +86,7 @@ def criteria(*results: Result) -> Table:
     rows, flagged = [], []
     for index, versions in enumerate(zip(*(r["results"] for r in results), strict=True)):
         last = versions[-1]
-        missed = last["limit"] is not None and not last["value"] <= last["limit"]
+        missed = misses(last)
         flagged += [index] * missed
         values = [number(row["value"]) for row in versions]
         limit = number(last["limit"]) + (" missed" if missed else "")
@@ -80,6 +95,30 @@ def criteria(*results: Result) -> Table:
     title = f"Criteria, for waves of {low:.3g} to {high:.3g} rad/s"
     header = ["Criterion", *CONDITION, *_columns(results), "Unit", "Limit"]
     return Table(title, header, rows, (0, len(results) + 3), flagged)
+
+
+def worst_cases(result: Result) -> Table:
+    groups = grouped(result["results"], "criterion").values()
+    worst = [rows[int(np.argmax([row["value"] for row in rows]))] for rows in groups]
+    rows = [
+        [row["criterion"], *condition(row), number(row["value"]), row["unit"], number(row["limit"])]
+        + ["" if row["limit"] is None else "missed" if misses(row) else "met"]
+        for row in worst
+    ]
+    header = ["Criterion", *CONDITION, "Value", "Unit", "Limit", ""]
+    flagged = [n for n, row in enumerate(worst) if misses(row)]
+    return Table("Each criterion at its worst", header, rows, (0, 4, 6), flagged)
+
+
+def pareto(front: Result | None) -> Table:
+    front = front or {"names": [], "units": [], "points": []}
+    rows = [
+        [str(n + 1), *map(number, point["values"]), "met" if point["feasible"] else "missed"]
+        for n, point in enumerate(front["points"])
+    ]
+    names = [", ".join(filter(None, p)) for p in zip(front["names"], front["units"], strict=True)]
+    flagged = [n for n, point in enumerate(front["points"]) if not point["feasible"]]
+    return Table("Designs on the Pareto front", ["Design", *names, "Limits"], rows, (0, 3), flagged)
 
 
 def sensitivities(result: Result) -> Table:

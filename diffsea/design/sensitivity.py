@@ -1,0 +1,116 @@
+"""First and second derivatives of any function of a dict of numbers.
+
+Forward mode is used: a study has few inputs, and a result for every criterion, speed and heading.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.flatten_util import ravel_pytree
+from jaxtyping import Array, ArrayLike
+
+from diffsea.errors import InputError
+from diffsea.numerics import checks, safe
+from diffsea.numerics.batching import chunked_map
+
+Numbers = dict[str, Array]
+Function = Callable[[Numbers], Any]
+
+
+def as_numbers(values: Mapping[str, ArrayLike]) -> Numbers:
+    if not values:
+        raise InputError("There is nothing to vary. Give a dict with at least one number.")
+    checks.finite(
+        **{f"'{name}'".replace("{", "{{").replace("}", "}}"): values[name] for name in values}
+    )
+    return {name: checks.real(value) for name, value in values.items()}
+
+
+def _split(tree: Any, values: Numbers, axis: int = 0) -> dict[str, Any]:
+    """Part an axis that runs over all the numbers, in the sorted order of a pytree's keys."""
+    parts, start = {}, 0
+    for name in sorted(values):
+        value = values[name]
+
+        def own(array: Array, start: int = start, value: Array = value) -> Array:
+            part = jax.lax.slice_in_dim(array, start, start + value.size, axis=axis)
+            return part.reshape(array.shape[:axis] + value.shape + array.shape[axis + 1 :])
+
+        parts[name], start = jax.tree.map(own, tree), start + value.size
+    return parts
+
+
+@eqx.filter_jit
+def _slopes(function: Function, values: Numbers, chunk: int) -> tuple[Any, dict[str, Any]]:
+    flat, unflatten = ravel_pytree(values)
+
+    def along(direction: Array) -> tuple[Any, Any]:
+        return jax.jvp(lambda x: function(unflatten(x)), (flat,), (direction,))
+
+    results, slopes = chunked_map(along, jnp.eye(flat.size), chunk=chunk)
+    return jax.tree.map(lambda a: a[0], results), _split(slopes, values)
+
+
+def derivatives(
+    function: Function, values: Mapping[str, ArrayLike], *, chunk: int = 8
+) -> dict[str, Any]:
+    """∂ function / ∂ value for each name, `chunk` numbers at a time.
+
+    The function may return any pytree of arrays. The axes of an array of values come first.
+    """
+    slopes = _slopes(function, as_numbers(values), chunk)[1]
+    return {name: slopes[name] for name in values}
+
+
+def elasticities(
+    function: Callable[[Numbers], Array], values: Mapping[str, ArrayLike], *, chunk: int = 8
+) -> Numbers:
+    """(x / y) ∂y/∂x, the percent change of y for one percent of each x. Zero where y is zero.
+
+    The names are ranked by their largest magnitude, except under jit, vmap or grad.
+
+    >>> list(elasticities(lambda v: v["a"] / v["b"] ** 2, {"a": 2.0, "b": 5.0}))
+    ['b', 'a']
+    """
+    numbers = as_numbers(values)
+    result, slopes = _slopes(function, numbers, chunk)
+    found = {}
+    for name, value in numbers.items():
+        change = slopes[name] * value.reshape(value.shape + (1,) * result.ndim)
+        found[name] = safe.divide(change, jnp.broadcast_to(result, change.shape))
+    if checks.is_concrete(found):
+        return dict(sorted(found.items(), key=lambda item: -np.abs(item[1]).max()))
+    return found
+
+
+@eqx.filter_jit
+def _curvatures(function: Function, values: Numbers, chunk: int) -> dict[str, dict[str, Any]]:
+    flat, unflatten = ravel_pytree(values)
+    rows, columns = np.triu_indices(flat.size)
+    pair = np.zeros((flat.size, flat.size), int)
+    pair[rows, columns] = pair[columns, rows] = np.arange(rows.size)
+
+    def entry(row: Array, column: Array) -> Any:
+        first, second = (jax.nn.one_hot(n, flat.size, dtype=flat.dtype) for n in (row, column))
+
+        def slope(x: Array) -> Any:
+            return jax.jvp(lambda x: function(unflatten(x)), (x,), (first,))[1]
+
+        return jax.jvp(slope, (flat,), (second,))[1]
+
+    matrix = jax.tree.map(lambda a: a[pair], chunked_map(entry, rows, columns, chunk=chunk))
+    return {
+        name: _split(row, values, values[name].ndim) for name, row in _split(matrix, values).items()
+    }
+
+
+def hessian(
+    function: Function, values: Mapping[str, ArrayLike], *, chunk: int = 4
+) -> dict[str, dict[str, Any]]:
+    """Second derivatives, as `result[first][second]`. Each pair of numbers is solved once."""
+    found = _curvatures(function, as_numbers(values), chunk)
+    return {first: {second: found[first][second] for second in values} for first in values}

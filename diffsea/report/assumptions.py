@@ -1,0 +1,102 @@
+"""What a study's results rest on, in words."""
+
+from typing import Any
+
+import numpy as np
+
+from diffsea.numerics.constants import KNOT
+from diffsea.report.tables import Result, Table
+from diffsea.study import build
+from diffsea.study.study import Study
+
+_THEORIES = {"stf": "Salvesen, Tuck and Faltinsen's", "soeding": "Söding's"}
+_SPECTRA = {"jonswap": "JONSWAP", "pierson_moskowitz": "Pierson–Moskowitz"}
+_WAVE_KEYS = {"hs": "Hs {} m", "tp": "Tp {} s", "tz": "Tz {} s", "t1": "T1 {} s"}
+_WAVE_KEYS |= {"t0m1": "Te {} s", "gamma": "γ {}", "direction_deg": "{}° from the heading"}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str | bool | dict) or callable(value):
+        return str(value)
+    return ", ".join(v if isinstance(v, str) else f"{v:.5g}" for v in np.ravel(value))
+
+
+def _keys(table: Result, *but: str) -> str:
+    return "; ".join(f"{key} {_text(value)}" for key, value in table.items() if key not in but)
+
+
+def _waves(keys: Result) -> str:
+    name = keys.get("spectrum", "")
+    figures = [form.format(_text(keys[key])) for key, form in _WAVE_KEYS.items() if key in keys]
+    spread = keys.get("spreading")
+    crests = "long-crested" if spread is None else f"cosⁿ spreading with n = {_text(spread)}"
+    return ", ".join([f"{_SPECTRA.get(name, name.capitalize())} spectrum", *figures, crests])
+
+
+def _band(settings: build.Settings, result: Result) -> str:
+    band = result.get("omega_range", settings.get("sea", {}).get("omega_range"))
+    if band is None:
+        return "From below each sea's energy to the larger of 2.5 rad/s and 8 √(g/L)"
+    return f"{band[0]:.3g} to {band[1]:.3g} rad/s"
+
+
+def _loading(keys: Result) -> str:
+    trim = f"trim {_text(keys['trim'])} m by the stern" if keys["trim"] else "even keel"
+    gyradii = "the default gyradii"
+    if "gyradii" in keys:
+        gyradii = f"roll, pitch and yaw gyradii {_text(keys['gyradii'])} m"
+    elif "mass_distribution" in keys:
+        gyradii = "the mass distribution's pitch and yaw gyradii"
+    return f"Draft {_text(keys['draft'])} m, {trim}, KG {_text(keys['kg'])} m, {gyradii}"
+
+
+def _damping(keys: Result) -> str:
+    text = f"Wave damping, plus {100 * keys['roll_damping_ratio']:.3g}% of critical"
+    if extra := keys.get("roll_damping"):
+        method = "Ikeda's method" if extra["method"] == "ikeda" else "a decay test's damping"
+        text += f", plus {method}, linearised for each sea"
+        text += f" ({given})" if (given := _keys(extra, "method")) else ""
+    return text
+
+
+def assumptions(study: Study, result: Result) -> Table:
+    settings = study.inputs.settings
+    solver, water = build.solver(settings), settings["water"]
+    loading, (speeds, headings) = build.scaled_loading(settings), build.conditions(settings)
+    seas = build.wave_tables(settings["sea"]).values() if "sea" in settings else ()
+    rows = [
+        ["Theory", f"Linear strip theory in deep water, in {_THEORIES[solver.theory]} form"],
+        *(["Sea", _waves(keys)] for keys in seas),
+    ]
+    if scatter := result.get("scatter"):
+        kind, hs, period = scatter["period_kind"].capitalize(), scatter["hs"], scatter["period"]
+        cells = f"Hs {min(hs):g} to {max(hs):g} m, {kind} {min(period):g} to {max(period):g} s"
+        rows.append(["Scatter diagram", f"{len(hs)} × {len(period)} sea states: {cells}"])
+    resolution = (
+        f"{solver.panels} panels a half section, solved at {solver.section_frequencies} "
+        f"frequencies; wave loads at {solver.load_frequencies}; {solver.frequencies} spectral "
+        f"lines a direction; {solver.directions} directions where the sea is short-crested"
+    )
+    rows += [
+        ["Wave frequencies", _band(settings, result)],
+        ["Speeds", f"{_text(np.asarray(speeds) / KNOT)} knots"],
+        ["Headings", f"{_text(headings)}°, where 180° is head seas and 90° from starboard"],
+        ["Loading", _loading(loading)],
+        ["Roll damping", _damping(loading)],
+        ["Water", f"{_text(water['rho'])} kg/m³, with g = {_text(water['g'])} m/s²"],
+        ["Resolution", resolution],
+        ["Files", ", ".join(source.name for source in study.sources)],
+    ]
+    return Table("Assumptions", (), rows, (0, 1))
+
+
+def definitions(study: Study) -> Table:
+    rows = [
+        [name, keys["kind"].replace("_", " "), _keys(keys, "kind", *_unused(keys))]
+        for name, keys in study.inputs.settings["criteria"].items()
+    ]
+    return Table("The criteria as defined", ["Criterion", "Kind", "Settings"], rows, (0, 1, 2))
+
+
+def _unused(keys: Result) -> list[str]:
+    return ["duration"] if keys.get("statistic") in ("rms", "significant") else []

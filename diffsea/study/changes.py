@@ -1,0 +1,31 @@
+"""A study's criteria as a function of small changes to its numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from diffsea.study import build, compute
+from diffsea.study.inputs import Inputs
+
+
+def entries(inputs: Inputs, path: str) -> list[str]:
+    """One path for each number in a list. Each condition has its own speed and heading already."""
+    key, start = inputs.locate(path)
+    rest = [()] if key.startswith("operation.") else np.ndindex(np.shape(inputs[path]))
+    return [".".join([key, *map(str, (*start, *index))]) for index in rest]
+
+
+def changed(inputs: Inputs, changes: Mapping[str, Any]) -> Inputs:
+    for path, change in changes.items():
+        inputs = inputs.replace({path: inputs[path] + change})
+    return inputs
+
+
+def changed_logs(inputs: Inputs, changes: Mapping[str, Any]) -> dict[str, compute.Grid]:
+    moved = changed(inputs, changes)
+    return compute.log_criteria(build.vessel(moved), moved.settings)
+
+
+def changed_values(inputs: Inputs, changes: Mapping[str, Any]) -> dict[str, compute.Grid]:
+    return {name: compute.from_log(log) for name, log in changed_logs(inputs, changes).items()}
