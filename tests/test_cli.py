@@ -149,7 +149,12 @@ def test_optimise_saves_a_feasible_hull_that_evaluates_the_same(tmp_path):
 
 
 def test_an_infeasible_design_is_saved_and_exits_1(tmp_path):
-    study = write(tmp_path, design(criteria__bow__limit=0.5, design__variables={"sea.hs": [6, 9]}))
+    study = write(
+        tmp_path,
+        design(
+            criteria__bow__limit=0.5, design__variables={"sea.hs": [6, 9]}, design__refine=False
+        ),
+    )
     done = run("optimize", study, "--out", tmp_path / "out")
     assert done.exit_code == 1 and "bow is" in done.stderr and "limit of 0.5" in done.stderr
     assert not json.loads((tmp_path / "out" / "result.json").read_text())["feasible"]

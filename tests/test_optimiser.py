@@ -4,7 +4,7 @@ import optax
 import pytest
 from scipy.optimize import minimize
 
-from diffsea import InputError, RangeWarning, Variable, optimise
+from diffsea import InputError, RangeWarning, Variable, optimise, pareto_front
 
 
 def in_a_disc(v):
@@ -58,3 +58,22 @@ def test_bad_bounds():
         optimise(lambda v: v["x"], {"x": Variable(0.0, 1, -1)})
     with pytest.warns(RangeWarning, match="nearer bound"):
         assert optimise(lambda v: -v["x"], {"x": Variable(-4.0, 0, 1)}).values["x"] > 0.999
+
+
+def test_several_starts_find_the_deeper_valley():
+    def valleys(v):
+        return (v["x"] ** 2 - 1) ** 2 + 0.3 * v["x"]
+
+    variables = {"x": Variable(0.8, -2, 2)}
+    assert optimise(valleys, variables).values["x"] > 0.9
+    assert optimise(valleys, variables, starts=4).values["x"] < -1
+
+
+def test_a_hollow_pareto_front():
+    def problem(v):
+        return [v["x"], v["y"]], {"outside": 1 - v["x"] ** 2 - v["y"] ** 2}
+
+    variables = dict.fromkeys("xy", Variable(0.9, 0.1, np.sqrt(0.99) + 1e-3))
+    front = np.array([p.objectives for p in pareto_front(problem, variables, points=5)])
+    np.testing.assert_allclose(np.hypot(*front.T), 1, atol=2e-3)
+    np.testing.assert_allclose(front[:, 1], np.linspace(np.sqrt(0.99), 0.1, 5), atol=3e-3)

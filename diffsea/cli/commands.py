@@ -169,57 +169,6 @@ def sensitivity(
 
 
 @app.command()
-def optimise(
-    file: StudyFile,
-    out: Annotated[Path, typer.Option(help="A folder for the new hull, its study and the report.")],
-    json: Json = False,
-) -> None:
-    """Improve the design as the study's [design] table asks. Exits 1 if a limit is missed."""
-    with running(json) as terminal:
-        from diffsea.report import reports
-        from diffsea.study.optimisation import optimise_study
-        from diffsea.study.saving import baked_files
-        from diffsea.study.study import read_study
-
-        study = read_study(file)
-        study.needs("design")
-        targets = [
-            out / name for name in ("offsets.csv", "study.toml", "report.html", "result.json")
-        ]
-        protect(targets, study.sources)
-        if not targets[-1].exists() and (own := [t for t in targets[:2] if t.exists()]):
-            raise InputError(
-                f"{own[0]} is not an earlier result, and would be lost. Write elsewhere."
-            )
-
-        def progress(searches: list[Any]) -> None:
-            done, search = len(searches[0].objectives), searches[0]
-            state = "feasible" if search.best_violation <= 0 else "not yet feasible"
-            terminal.progress(
-                f"Evaluation {done}, {state}", done, study.tasks["design"]["max_evaluations"]
-            )
-
-        terminal.progress(_COMPILING)
-        outcome = optimise_study(study, progress)
-        result = outcome.result | {"warnings": terminal.warnings}
-        # The result goes first: it marks the folder as ours, should the run be cut short.
-        write_text(out / "result.json", to_json(result))
-        for name, text in baked_files(outcome.end).items():
-            write_text(out / name, text)
-        write_text(out / "report.html", reports.optimisation_page(outcome, terminal.warnings))
-        closing = f"{reports.optimisation_summary(outcome)}\nSee {out / 'report.html'}"
-        terminal.show(result, *reports.optimisation_tables(outcome), closing)
-        if not result["feasible"]:
-            terminal.errors.print(
-                "Infeasible: " + "; ".join(result["violations"]) + ".", style="red"
-            )
-            raise typer.Exit(1)
-
-
-app.command("optimize", hidden=True)(optimise)
-
-
-@app.command()
 def simulate(
     file: StudyFile,
     duration: Annotated[float, typer.Option(help="Seconds at each speed and heading.")] = 10800.0,

@@ -1,6 +1,6 @@
 """Constrained optimisation around any Optax optimiser."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,9 @@ from diffsea.design.variables import Space, Variable
 from diffsea.errors import InputError
 from diffsea.numerics import checks
 
-Problem = Callable[[dict[str, Array]], Array | tuple[Array, Mapping[str, Array]]]
+Problem = Callable[[dict[str, Array]], Any]
+Callback = Callable[[list[Progress]], None]
+_SECOND = "the second objective"
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,15 @@ class Optimum:
     """The feasible design with the least objective, or else the one nearest to feasible."""
 
     values: dict[str, np.ndarray]
-    objective: float
+    objectives: tuple[float, ...]
     constraints: dict[str, np.ndarray]  # each holds where it is zero or less
     converged: bool
     objective_history: np.ndarray  # one entry an evaluation
     violation_history: np.ndarray
+
+    @property
+    def objective(self) -> float:
+        return self.objectives[0]
 
     @property
     def violated(self) -> list[str]:
@@ -64,77 +70,165 @@ def _method(
     return Method(jax.jit(chosen.init), step, optimiser is None, tolerance)
 
 
-def optimise(
-    problem: Problem,
-    variables: Mapping[str, Variable],
-    *,
-    optimiser: optax.GradientTransformation | None = None,
-    max_evaluations: int = 500,
-    tolerance: float = 1e-3,
-    callback: Callable[[list[Progress]], None] | None = None,
-) -> Optimum:
+class Optimiser:
+    """A problem compiled once, for any number of searches. `resume` holds those of an earlier run."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        variables: Mapping[str, Variable],
+        *,
+        optimiser: optax.GradientTransformation | None = None,
+        starts: int = 1,
+        seed: int = 0,
+        max_evaluations: int = 500,
+        tolerance: float = 1e-3,
+        callback: Callback | None = None,
+        resume: Sequence[Progress] = (),
+    ) -> None:
+        checks.positive(max_evaluations=max_evaluations, tolerance=tolerance, starts=starts)
+        self.space, self.starts, self.seed = Space(variables), starts, seed
+        self.budget, self.callback, self.searches, self.used = (
+            max_evaluations,
+            callback,
+            list(resume),
+            0,
+        )
+
+        @jax.jit
+        def outcome(angles: Array) -> tuple[Array, dict[str, Array]]:
+            result = problem(self.space.values(angles))
+            objectives, limits = result if isinstance(result, tuple) else (result, {})
+            return jnp.atleast_1d(jnp.asarray(objectives)), {
+                n: jnp.asarray(v, float) for n, v in limits.items()
+            }
+
+        objectives, limits = jax.eval_shape(outcome, self.space.start)
+        self.shapes = {name: limit.shape for name, limit in limits.items()} | {
+            _SECOND: (objectives.size - 1,)
+        }
+        self.sizes = [int(np.prod(shape)) for shape in self.shapes.values()]
+        self.groups = np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+        def merit_at(angles: Array, request: Request) -> tuple[Array, Answer]:
+            objectives, limits = outcome(angles)
+            # The goal says which of two objectives to lower, and the most that the second may be.
+            which, cap = request.goal
+            limits[_SECOND] = jnp.where(
+                jnp.isfinite(cap), objectives[1:] - jnp.nan_to_num(cap), -1.0
+            )
+            flat = jnp.concatenate([limits[name].ravel() for name in self.shapes])
+            objective = jnp.where(which > 0, objectives[-1], objectives[0])
+            return merit(request, objective, flat), Answer(objective, flat, angles, objectives)
+
+        def answer(request: Request) -> Answer:
+            gradient, found = jax.grad(merit_at, has_aux=True)(request.angles, request)
+            return found._replace(gradient=gradient)
+
+        self._answer = jax.jit(jax.vmap(answer) if starts > 1 else answer)
+        self.method = _method(optimiser, lambda *a: merit_at(*a)[0], tolerance)
+
+    def answers(self, requests: list[Request]) -> list[Answer]:
+        if self.starts == 1:
+            return [jax.device_get(self._answer(requests[0]))]
+        padded = requests + requests[:1] * (self.starts - len(requests))
+        batch = jax.device_get(self._answer(jax.tree.map(lambda *a: np.stack(a), *padded)))
+        return [Answer(*(part[i] for part in batch)) for i in range(len(requests))]
+
+    def _plain(self, angles: np.ndarray, goal: np.ndarray) -> Answer:
+        size = self.groups.size
+        return self.answers([Request(angles, np.ones(()), np.zeros(size), np.ones(size), goal)])[0]
+
+    def _begin(self, start: np.ndarray, goal: np.ndarray) -> list[Progress]:
+        self.used += self.starts
+        if len(self.searches) < self.used:
+            first = self._plain(start, goal)
+            if not all(np.isfinite(part).all() for part in first):
+                raise InputError(
+                    "The problem is not finite at the start. Start from a design that evaluates."
+                )
+            others = self.space.scattered(self.starts - 1, self.seed)
+            self.searches += [Progress(angles, angles, goal) for angles in (start, *others)]
+            self.searches[-self.starts].record(start, first)
+        return self.searches[self.used - self.starts : self.used]
+
+    def run(
+        self, start: np.ndarray | None = None, which: int = 0, cap: float = np.inf
+    ) -> tuple[Optimum, np.ndarray]:
+        """The best of the starts, and its angles."""
+        goal = np.array([which, cap], float)
+        group = self._begin(self.space.start if start is None else start, goal)
+        running = [
+            (p, steps, next(steps, None))
+            for p in group
+            for steps in [search(p, self.groups, self.method)]
+        ]
+        while running := [
+            r for r in running if r[2] is not None and len(r[0].objectives) < self.budget
+        ]:
+            replies = self.answers([request for _, _, request in running if request is not None])
+            for i, ((progress, steps, request), reply) in enumerate(
+                zip(running, replies, strict=True)
+            ):
+                assert request is not None
+                progress.record(request.angles, reply)
+                try:
+                    running[i] = progress, steps, steps.send(reply)
+                except StopIteration:
+                    running[i] = progress, steps, None
+            if self.callback:
+                self.callback(self.searches)
+
+        best = min(group, key=lambda p: (p.best_violation, p.best_objective))
+        final = self._plain(best.best, goal)
+        parts = zip(
+            self.shapes.items(), np.split(final.constraints, np.cumsum(self.sizes)), strict=False
+        )
+        return Optimum(
+            values=self.space.concrete(best.best),
+            objectives=tuple(final.objectives.tolist()),
+            constraints={
+                name: part.reshape(shape) for (name, shape), part in parts if name != _SECOND
+            },
+            converged=best.converged,
+            objective_history=np.array(best.objectives),
+            violation_history=np.array(best.violations),
+        ), best.best
+
+    def front(self, points: int) -> list[Optimum]:
+        checks.require(lambda n: n >= 2, "points is {:g}. A front needs 2 or more.", points)
+        if self.shapes[_SECOND] != (1,):
+            raise InputError("A front needs two objectives. Return them as a list.")
+        (first, angles), (last, _) = self.run(), self.run(which=1)
+        designs = [first]
+        for cap in np.linspace(first.objectives[1], last.objectives[1], points)[1:-1]:
+            design, angles = self.run(angles, cap=cap)
+            designs.append(design)
+        return [*designs, last]
+
+
+def optimise(problem: Problem, variables: Mapping[str, Variable], **options: Any) -> Optimum:
     """Minimise `problem(values)` within the variables' bounds.
 
     `problem` returns the objective, or the objective and a dict of constraints. A constraint is an
-    array that must end at zero or below, scaled so that 1e-4 is a negligible amount.
+    array that must end at zero or below, scaled so that 1e-4 is a negligible amount. The options:
 
-    The method is an augmented Lagrangian, with L-BFGS inside unless `optimiser` is given. It has
-    converged when the constraints hold and the Lagrangian's gradient has fallen to `tolerance`
-    times the objective's at the start.
+    - `optimiser`: any Optax optimiser for the augmented Lagrangian. The default is L-BFGS.
+    - `starts` (1) and `seed` (0): more starts are drawn within the bounds, and run by `vmap`.
+    - `max_evaluations` (500), for each start.
+    - `tolerance` (0.001): it has converged when the constraints hold and the Lagrangian's gradient
+      has fallen to this share of the objective's at the start.
+    - `callback(state)` is called after each step. Passing a copy of its `state` as `resume` carries on.
     """
-    checks.positive(max_evaluations=max_evaluations, tolerance=tolerance)
-    space = Space(variables)
+    return Optimiser(problem, variables, **options).run()[0]
 
-    @jax.jit
-    def outcome(angles: Array) -> tuple[Array, dict[str, Array]]:
-        result = problem(space.values(angles))
-        objective, limits = result if isinstance(result, tuple) else (result, {})
-        return objective, {name: jnp.asarray(value, float) for name, value in limits.items()}
 
-    shapes = {name: s.shape for name, s in jax.eval_shape(outcome, space.start)[1].items()}
-    sizes = [int(np.prod(shape)) for shape in shapes.values()]
-    groups = np.repeat(np.arange(len(sizes)), sizes)
+def pareto_front(
+    problem: Problem, variables: Mapping[str, Variable], *, points: int = 5, **options: Any
+) -> list[Optimum]:
+    """Designs from the best in the first objective to the best in the second.
 
-    def merit_at(angles: Array, request: Request) -> tuple[Array, tuple[Array, Array]]:
-        objective, limits = outcome(angles)
-        flat = jnp.concatenate([jnp.zeros(0), *(limits[name].ravel() for name in shapes)])
-        return merit(request, objective, flat), (objective, flat)
-
-    @jax.jit
-    def answer(request: Request) -> Answer:
-        gradient, (objective, flat) = jax.grad(merit_at, has_aux=True)(request.angles, request)
-        return Answer(objective, flat, gradient)
-
-    def plain(angles: np.ndarray) -> Answer:
-        request = Request(angles, np.ones(()), np.zeros(groups.size), np.ones(groups.size))
-        return jax.device_get(answer(request))
-
-    progress = Progress(space.start, space.start)
-    progress.record(space.start, first := plain(space.start))
-    if not all(np.isfinite(part).all() for part in first):
-        raise InputError(
-            "The problem is not finite at the start. Start from a design that evaluates."
-        )
-    steps = search(progress, groups, _method(optimiser, lambda *a: merit_at(*a)[0], tolerance))
-    request = next(steps, None)
-    while request is not None and len(progress.objectives) < max_evaluations:
-        reply = jax.device_get(answer(request))
-        progress.record(request.angles, reply)
-        try:
-            request = steps.send(reply)
-        except StopIteration:
-            request = None
-        if callback:
-            callback([progress])
-
-    flat = np.split(plain(progress.best).constraints, np.cumsum(sizes))
-    return Optimum(
-        values=space.concrete(progress.best),
-        objective=progress.best_objective,
-        constraints={
-            name: flat[i].reshape(shape) for i, (name, shape) in enumerate(shapes.items())
-        },
-        converged=progress.converged,
-        objective_history=np.array(progress.objectives),
-        violation_history=np.array(progress.violations),
-    )
+    `problem` is as for `optimise`, with a list of two objectives. Between the ends, the first is
+    minimised under evenly spaced caps on the second, so hollows in the front are found too.
+    """
+    return Optimiser(problem, variables, **options).front(points)

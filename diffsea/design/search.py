@@ -20,12 +20,14 @@ class Request(NamedTuple):
     weight: np.ndarray  # of the objective
     multipliers: np.ndarray
     penalties: np.ndarray
+    goal: np.ndarray
 
 
 class Answer(NamedTuple):
-    objective: np.ndarray
-    constraints: np.ndarray
-    gradient: np.ndarray  # of the merit
+    objective: Any
+    constraints: Any
+    gradient: Any  # of the merit
+    objectives: Any
 
 
 def merit(request: Any, objective: Any, constraints: Any) -> Any:
@@ -44,6 +46,7 @@ class Progress:
 
     angles: np.ndarray
     best: np.ndarray
+    goal: np.ndarray
     best_objective: float = np.inf
     best_violation: float = np.inf
     weight: float = 0.0  # zero until the scales are measured
@@ -83,11 +86,15 @@ def _measure_scales(progress: Progress, groups: np.ndarray) -> Steps:
     off, faint = np.zeros(groups.size), np.full(groups.size, 1e-30)
     # On a bound the angle has no effect, so start a little inside it.
     angles = np.clip(progress.angles, -1.4, 1.4)
-    answer = yield Request(angles, np.ones(()), off, faint)
-    penalties = np.ones(groups.size)
+    answer = yield Request(angles, np.ones(()), off, faint, progress.goal)
+    penalties = np.full(groups.size, 10.0)
     for group in np.unique(groups):
+        if answer.constraints[groups == group].max() < -0.9:
+            continue
         worst = int(np.argmax(np.where(groups == group, answer.constraints, -np.inf)))
-        probe = yield Request(angles, np.zeros(()), np.eye(1, groups.size, worst)[0], faint)
+        probe = yield Request(
+            angles, np.zeros(()), np.eye(1, groups.size, worst)[0], faint, progress.goal
+        )
         slope = np.nan_to_num(np.linalg.norm(probe.gradient))
         penalties[groups == group] = 10 / np.clip(slope, 0.02, 1e3) ** 2
     progress.angles, progress.multipliers, progress.penalties = angles, off, penalties
@@ -97,7 +104,11 @@ def _measure_scales(progress: Progress, groups: np.ndarray) -> Steps:
 def _descend(progress: Progress, method: Method, tolerance: float) -> Steps:
     """Minimise the merit with fixed multipliers. Returns the last answer and if it settled."""
     here = Request(
-        progress.angles, np.asarray(progress.weight), progress.multipliers, progress.penalties
+        progress.angles,
+        np.asarray(progress.weight),
+        progress.multipliers,
+        progress.penalties,
+        progress.goal,
     )
     answer = yield here
     state, fresh = method.init(here.angles), True

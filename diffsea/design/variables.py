@@ -52,6 +52,12 @@ class Space:
         share = (start - self.middle) / np.where(self.half > 0, self.half, 1.0)
         self.start = np.arcsin(np.clip(share, -1, 1))
 
+    def scattered(self, count: int, seed: int) -> np.ndarray:
+        """Starts spread over the middle 80% of each range, as a Latin hypercube."""
+        random = np.random.default_rng(seed)
+        order = np.argsort(random.random((count, self.start.size)), axis=0)
+        return np.arcsin(1.6 * (order + random.random(order.shape)) / max(count, 1) - 0.8)
+
     def values(self, angles: ArrayLike) -> dict[str, Array]:
         flat = self.middle + self.half * jnp.sin(angles)
         ends = np.cumsum([int(np.prod(shape)) for shape in self.shapes.values()])

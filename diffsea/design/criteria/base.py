@@ -63,6 +63,11 @@ class Criterion(eqx.Module):
     def unit(self) -> str:
         raise NotImplementedError
 
+    @property
+    def counts_events(self) -> bool:
+        """Whether it grows with the sea as exp(−1/Hs²) rather than as a power of Hs."""
+        return self.unit in ("1/h", "1/min", "-")
+
     def value(self, motions: Motions) -> Array:
         """The figure, in `unit`."""
         return jnp.exp(self.log_value(motions))

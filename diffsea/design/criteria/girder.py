@@ -15,10 +15,8 @@ from diffsea.events.total_moment import Slams, moment_at_rate
 from diffsea.hydro.girder import as_strip_model
 from diffsea.hydro.motions import Motions
 from diffsea.numerics import checks, safe
-from diffsea.numerics.constants import HOUR
+from diffsea.numerics.constants import HOUR, YEAR
 from diffsea.process.gaussian import Process
-
-YEAR = 365.25 * 24 * HOUR
 
 
 def _cut(x: ArrayLike | None, motions: Motions) -> ArrayLike:

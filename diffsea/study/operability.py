@@ -1,0 +1,168 @@
+"""A study over its scatter diagram: operability, safe speeds and long-term figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from diffsea.design import operability as maths
+from diffsea.design.criteria.base import Criterion
+from diffsea.design.criteria.crossing import Crossing
+from diffsea.design.criteria.motion import Amplitude
+from diffsea.errors import InputError
+from diffsea.events import long_term
+from diffsea.hydro.motions import Motions
+from diffsea.hydro.vessel import Vessel
+from diffsea.io.files import located
+from diffsea.io.results import FORMAT
+from diffsea.numerics import safe
+from diffsea.numerics.batching import chunked_map
+from diffsea.study import build, compute, service
+from diffsea.study.evaluation import Result, condition_labels, evaluate
+from diffsea.study.inputs import Inputs
+from diffsea.study.study import Study
+
+
+def limited(settings: build.Settings) -> dict[str, Criterion]:
+    criteria = {name: c for name, c in build.criteria(settings).items() if c.limit is not None}
+    if not criteria:
+        raise InputError("operability needs limits. Give a criterion a limit, or add [standard].")
+    return criteria
+
+
+def _cell(criterion: Criterion, motions: Motions) -> Any:
+    if isinstance(criterion, Amplitude):
+        return criterion.process(motions).moment(0), criterion.process(motions).moment(2)
+    return criterion.log_value(motions)
+
+
+def _one_loading(
+    vessel: Vessel, settings: build.Settings, heights: bool, names: Sequence[str]
+) -> Result:
+    scatter, criteria = service.scatter(settings), build.criteria(settings)
+
+    def condition(speed: Array, heading: Array) -> Result:
+        lines, found = maths.scatter_lines(vessel, scatter, speed, heading), {}
+        if heights:
+            found["heights"] = maths.heights_on(lines, list(limited(settings).values()), scatter)
+            found["operable"] = scatter.share_below(maths.lowest(found["heights"]))
+        if names:
+            found["cells"] = maths.in_every_cell(
+                lambda m: {n: _cell(criteria[n], m) for n in names}, lines, scatter
+            )
+        return found
+
+    lines = compute.line_count(vessel, scatter.sea(1.0, 10.0)) * scatter.period.size
+    return compute.over_conditions(condition, settings, lines)
+
+
+def service_life(inputs: Inputs, vessel: Vessel, heights: bool, names: Sequence[str]) -> Result:
+    """Over loadings, speeds and headings. "log_long_term" has ln of each named criterion's figure."""
+    settings = inputs.settings
+    if stacked := service.loadings(settings)[2]:
+
+        def loading(values: dict[str, Array]) -> Result:
+            return _one_loading(build.vessel(inputs.replace(values)), settings, heights, names)
+
+        found = chunked_map(loading, stacked, chunk=1)
+    else:
+        found = jax.tree.map(lambda a: a[None], _one_loading(vessel, settings, heights, names))
+    shares, logs = service.weights(settings), {}
+    cells = shares[..., None, None] * service.scatter(settings).weights[None, None, None]
+    for name, cell in found.pop("cells", {}).items():
+        if isinstance(cell, tuple):
+            years = settings["scatter"]["return_period_years"]
+            logs[name] = safe.log(long_term.return_level(cells, *cell, years=years))
+        else:
+            logs[name] = long_term.log_mean(cells, cell)
+    total = {"operability": jnp.sum(shares * found["operable"])} if heights else {}
+    return found | total | {"weights": shares, "log_long_term": logs}
+
+
+def long_term_names(settings: build.Settings) -> list[str]:
+    """Those asked for, or else those that are cheap to find in every cell."""
+    criteria = build.criteria(settings, scaled=False)
+    cheap = [name for name, c in criteria.items() if isinstance(c, Amplitude | Crossing)]
+    return settings["scatter"].get("long_term", cheap)
+
+
+@jax.jit
+def _assess(inputs: Inputs) -> Result:
+    return service_life(inputs, build.vessel(inputs), True, long_term_names(inputs.settings))
+
+
+@jax.jit
+def _safe_speeds(inputs: Inputs) -> tuple[Array, Array, Array]:
+    settings, vessel = inputs.settings, build.vessel(inputs)
+    (speeds, headings), criteria = build.conditions(settings), list(limited(settings).values())
+
+    def at(heading: Array) -> tuple[Array, Array, Array]:
+        return maths.speed_and_cause(vessel, criteria, build.sea(settings), heading, speeds.max())
+
+    return chunked_map(at, jnp.radians(headings), chunk=4)
+
+
+def operability(study: Study) -> Result:
+    """Percent of time operable, limiting wave heights, safe speeds and long-term figures."""
+    study.needs("scatter", "criteria")
+    settings = study.inputs.settings
+    with located(study.path):
+        names, scatter = list(limited(settings)), service.scatter(settings)
+        loadings = service.each_loading(study.inputs)
+        for name, inputs in loadings:
+            with located(name if name == "loading" else f"loadings.{name}"):
+                build.check(inputs)
+                evaluate(study.with_inputs(inputs))  # for its checks and warnings
+    found, results, speeds = jax.device_get(_assess(study.inputs)), [], []
+    for number, (loading, inputs) in enumerate(loadings):
+        for index, label in condition_labels(settings):
+            heights = found["heights"][number, *index]
+            causes = [
+                names[h.argmin()] if h.min() < 0.999 * maths.HIGHEST_HS else None for h in heights.T
+            ]
+            results.append(
+                {"loading": loading}
+                | label
+                | {"weight": float(found["weights"][number, *index])}
+                | {"operability": 100 * float(found["operable"][number, *index])}
+                | {"limiting_hs": heights.min(axis=0).tolist(), "limited_by": causes}
+            )
+        rows = zip(
+            settings["operation"]["heading_deg"], *jax.device_get(_safe_speeds(inputs)), strict=True
+        )
+        speeds += [
+            {
+                "loading": loading,
+                "heading_deg": float(heading),
+                "speed": float(speed) if some else None,
+            }
+            | {"limited_by": names[cause] if cause >= 0 else None}
+            for heading, speed, some, cause in rows
+        ]
+    criteria, level = (
+        build.criteria(settings, scaled=False),
+        f"{settings['scatter']['return_period_years']:g}-year return level",
+    )
+    figures = [
+        {"criterion": name, "statistic": level if isinstance(criteria[name], Amplitude) else "mean"}
+        | {
+            "value": float(compute.from_log(found["log_long_term"][name])),
+            "unit": criteria[name].unit,
+        }
+        for name in long_term_names(settings)
+    ]
+    diagram = {
+        name: np.asarray(getattr(scatter, name)).tolist() for name in ("hs", "period", "weights")
+    }
+    return {
+        "format": FORMAT,
+        "operability": 100 * float(found["operability"]),
+        "downtime_days": float(long_term.downtime_days(found["operability"])),
+        "scatter": diagram | {"period_kind": scatter.period_kind},
+        "results": results,
+        "safe_speeds": speeds,
+        "long_term": figures,
+    }

@@ -1,0 +1,105 @@
+"""The tables of a study that describe a service life: the scatter diagram, weights and loadings."""
+
+from pathlib import Path
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array
+
+from diffsea.design.standards import set_keys
+from diffsea.errors import InputError, check_choice, warn
+from diffsea.io.files import located
+from diffsea.io.seas import read_scatter
+from diffsea.numerics import checks
+from diffsea.study.build import Settings
+from diffsea.study.inputs import Inputs
+from diffsea.waves.scatter import Scatter
+
+_TABLES = {"iacs_rec34_rev1": 1, "iacs_rec34_rev2": 2}
+_SHAPE = ("gamma", "spreading", "omega_range")
+_LOADING = ("draft", "trim", "kg", "gyradii", "roll_damping_ratio")
+
+
+def scatter(settings: Settings) -> Scatter:
+    keys = settings["scatter"]
+    with located("scatter"):
+        shape = {name: keys[name] for name in _SHAPE if name in keys}
+        if "table" in keys:
+            return Scatter.north_atlantic(_TABLES[keys["table"]], **shape)
+        return Scatter(
+            keys["hs"], keys["period"], keys["weights"], period_kind=keys["period_kind"], **shape
+        )
+
+
+def complete_scatter(settings: Settings, file: Path | None) -> None:
+    """Read the user's table, and give a study with no [sea] the diagram's 95% one."""
+    keys = settings["scatter"]
+    if file:
+        with located("scatter"):
+            keys["hs"], keys["period"], keys["weights"], keys["period_kind"] = read_scatter(
+                file, keys.get("period_kind")
+            )
+    diagram = scatter(settings)
+    if "table" not in keys:
+        keys["weights"] = np.asarray(diagram.weights)
+    for name in keys.get("long_term", ()):
+        with located("scatter.long_term"):
+            check_choice("criterion", name, settings["criteria"])
+    if "sea" not in settings:
+        weights = np.asarray(diagram.weights)
+        row = int(np.searchsorted(np.cumsum(weights.sum(axis=1)), 0.95))
+        hs, period = (
+            float(diagram.hs[row]),
+            round(float(np.average(diagram.period, weights=weights[row])), 1),
+        )
+        sea = {"spectrum": "jonswap", "hs": hs, diagram.period_kind: period}
+        settings["sea"] = sea | {name: keys[name] for name in _SHAPE if name in keys}
+        warn(
+            f"There is no [sea], so short-term results are for Hs {hs:g} m and {diagram.period_kind} "
+            f"{period:g} s, a height that the scatter diagram passes 5% of the time."
+        )
+
+
+def expand_standard(table: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """The criteria of [standard], before the study's own, which replace those of the same name."""
+    keys, length = settings["standard"], settings["hull"]["length_pp"]
+    places = keys["bridge"], keys.get("bow_x", length), keys.get("slam_x", 0.85 * length)
+    criteria = set_keys(keys["name"], *places, settings["water"]["g"]) | table.get("criteria", {})
+    return {name: value for name, value in table.items() if name != "standard"} | {
+        "criteria": criteria
+    }
+
+
+def loadings(settings: Settings) -> tuple[list[str], Array, dict[str, Array]]:
+    """Their names and weights, and the numbers that differ between them, stacked."""
+    others, base = settings.get("loadings", {}), settings.get("loading", {})
+    tables = [base, *(base | keys for keys in others.values())]
+    varied = [name for name in _LOADING if any(name in keys for keys in others.values())]
+    if missing := [name for name in varied if name not in base]:
+        raise InputError(
+            f"[loadings] changes {missing[0]}, which [loading] leaves out. Give it there too."
+        )
+    weights = [
+        settings["operation"].get("loading_weight", 1.0),
+        *(keys["weight"] for keys in others.values()),
+    ]
+    stacked = {f"loading.{name}": checks.real([keys[name] for keys in tables]) for name in varied}
+    return ["loading", *others], checks.real(weights), stacked
+
+
+def weights(settings: Settings) -> Array:
+    """The share of the time in each loading, speed and heading."""
+    keys = settings["operation"]
+    speeds = keys.get("speed_weights", np.ones(len(keys.get("speed", keys.get("speed_knots")))))
+    headings = keys.get("heading_weights", np.ones(len(keys["heading_deg"])))
+    shares = jnp.einsum("l,s,h->lsh", loadings(settings)[1], speeds, headings)
+    return shares / shares.sum()
+
+
+def each_loading(inputs: Inputs) -> list[tuple[str, Inputs]]:
+    names, _, stacked = loadings(inputs.settings)
+    return [
+        (name, inputs.replace({path: v[i] for path, v in stacked.items()}))
+        for i, name in enumerate(names)
+    ]

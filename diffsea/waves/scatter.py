@@ -1,0 +1,125 @@
+"""A scatter diagram: how often each wave height comes with each period."""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Float
+
+from diffsea.errors import InputError, check_choice
+from diffsea.numerics import checks, safe
+from diffsea.waves import north_atlantic
+from diffsea.waves.sea import Band, Sea, check_band
+from diffsea.waves.spectra import PERIODS
+
+# Totals that people normalise to: shares, percent and so on, and the days or hours of a year.
+_PLAIN_TOTALS = (*(10.0**n for n in range(10)), 365.0, 8760.0)
+
+
+def normalised(weights: ArrayLike, what: str = "The weights") -> Array:
+    """Weights that sum to 1, with a warning if their total suggests a slip."""
+    weights = checks.real(weights)
+    checks.non_negative(weight=weights)
+    if checks.is_concrete(weights):
+        total = np.sum(np.asarray(weights))
+        checks.require(lambda t: t > 0, f"{what} are all zero. Give some a value.", total)
+        checks.expect(
+            lambda t: np.any(np.abs(t / np.array(_PLAIN_TOTALS) - 1) < 0.003),
+            f"{what} sum to {{:.6g}}, not 1, 100 or another plain total. They are scaled to sum to 1.",
+            total,
+        )
+        return checks.real(np.asarray(weights) / total)
+    return weights / weights.sum()
+
+
+class Scatter(eqx.Module):
+    """`weights[i, j]`, counts or shares, for the middles `hs[i]` and `period[j]` of its cells.
+
+    `period_kind` is "tp", "tz", "t1" or "t0m1". Each sea is JONSWAP with `gamma`, so by default
+    Bretschneider's, and takes `spreading` and `omega_range` as `Sea` does.
+    """
+
+    hs: Float[Array, " heights"]
+    period: Float[Array, " periods"]
+    weights: Float[Array, "heights periods"]
+    period_kind: str = eqx.field(static=True)
+    gamma: Float[Array, ""]
+    spreading: Float[Array, ""] | None
+    omega_range: Float[Array, "2"] | None
+
+    def __init__(
+        self,
+        hs: ArrayLike,
+        period: ArrayLike,
+        weights: ArrayLike,
+        *,
+        period_kind: str,
+        gamma: ArrayLike = 1.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+    ) -> None:
+        check_choice("period_kind", period_kind, PERIODS)
+        self.hs, self.period, self.period_kind = checks.real(hs), checks.real(period), period_kind
+        self.weights = normalised(weights, "The scatter diagram's weights")
+        if self.weights.shape != (*self.hs.shape, *self.period.shape) or self.weights.ndim != 2:
+            raise InputError("The weights need a row for each height and a column for each period.")
+        checks.positive(hs=self.hs, period=self.period)
+        checks.rising(hs=self.hs)
+        checks.require(lambda v: v >= 1, "gamma is {:g}. Give 1 or more.", gamma)
+        self.gamma = checks.real(gamma)
+        self.spreading = None if spreading is None else checks.real(spreading)
+        self.omega_range = None if omega_range is None else check_band(omega_range)
+
+    @classmethod
+    def north_atlantic(
+        cls,
+        revision: int = 2,
+        *,
+        gamma: ArrayLike = 1.0,
+        spreading: ArrayLike | None = None,
+        omega_range: Band | None = None,
+    ) -> "Scatter":
+        """IACS Recommendation 34, revision 1 or 2."""
+        check_choice("revision", str(revision), ("1", "2"))
+        columns = north_atlantic.REVISION_1 if revision == 1 else north_atlantic.REVISION_2
+        heights = max(map(len, columns.values()))
+        counts = np.array([np.pad(c, (0, heights - len(c))) for c in columns.values()]).T
+        hs, period, kind = (
+            np.arange(heights) + 0.5,
+            np.array(list(columns)),
+            ("tz", "t0m1")[revision - 1],
+        )
+        return cls(
+            hs,
+            period,
+            counts,
+            period_kind=kind,
+            gamma=gamma,
+            spreading=spreading,
+            omega_range=omega_range,
+        )
+
+    def sea(self, hs: ArrayLike, period: ArrayLike) -> Sea:
+        keys = {
+            self.period_kind: period,
+            "spreading": self.spreading,
+            "omega_range": self.omega_range,
+        }
+        return Sea.jonswap(hs, gamma=self.gamma, **keys)  # type: ignore[arg-type]
+
+    @property
+    def edges(self) -> Float[Array, " edges"]:
+        """Of the cells of height: halfway between their middles."""
+        inner = (self.hs[1:] + self.hs[:-1]) / 2
+        return jnp.r_[jnp.maximum(2 * self.hs[0] - inner[0], 0), inner, 2 * self.hs[-1] - inner[-1]]
+
+    def share_below(self, hs: Float[Array, " periods"]) -> Array:
+        """The share of the time with waves below a height that is given for each period.
+
+        It is exact at the cells' edges, and a rising cubic between them, so its slope is continuous.
+        """
+        widths = jnp.diff(self.edges)[:, None]
+        density = jnp.pad(self.weights / widths, [(1, 1), (0, 0)])
+        slopes = 2 * safe.divide(density[1:] * density[:-1], density[1:] + density[:-1])
+        t = jnp.clip((hs[None] - self.edges[:-1, None]) / widths, 0, 1)
+        bends = widths * t * (1 - t) * (slopes[:-1] * (1 - t) - slopes[1:] * t)
+        return jnp.sum(self.weights * t**2 * (3 - 2 * t) + bends)

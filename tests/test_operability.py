@@ -1,0 +1,194 @@
+import json
+
+import jax
+import numpy as np
+import pytest
+import reference
+from study_files import COARSE, cargo, run, run_json, values, write
+
+from diffsea import (
+    InputError,
+    Process,
+    RangeWarning,
+    Scatter,
+    Solver,
+    StripModel,
+    criteria,
+    crossings,
+    long_term,
+)
+from diffsea.io.seas import read_scatter
+
+SMALL = dict(
+    hs=[1.0, 3.0, 5.0, 7.0],
+    period=[8.0, 11.0],
+    weights=[[30.0, 10], [20, 20], [5, 10], [1, 4]],
+    period_kind="tp",
+)
+
+
+def test_the_manuals_table():
+    weights, m0 = (
+        np.array([0.520, 0.290, 0.150, 0.035, 0.015]),
+        np.array([1.80, 2.17, 2.46, 2.81, 3.06]),
+    )
+    chances = [
+        crossings.exceedance(Process.from_spectrum([1.0, 2.0], [m, m]), level=4.0) for m in m0
+    ]
+    assert weights @ np.array(chances) == pytest.approx(0.022306, abs=5e-7)
+    with pytest.warns(RangeWarning, match="sum to 1.01"):
+        assert long_term.mean(weights, chances) == pytest.approx(0.022085, abs=5e-7)
+
+
+def test_return_level_of_one_sea_is_its_most_probable_largest():
+    def level(m0):
+        return long_term.return_level(
+            [0, 100], jax.numpy.array([50, m0]), np.array([9, 1.0]), years=20
+        )
+
+    cycles = 20 * 365.25 * 86400 * np.sqrt(1 / 4) / 2 / np.pi
+    assert level(4.0) == pytest.approx(np.sqrt(8 * np.log(cycles)))
+    assert jax.grad(level)(4.0) == pytest.approx((np.log(cycles) - 0.5) / float(level(4.0)))
+
+
+@pytest.mark.parametrize("revision, kind", [(1, "tz"), (2, "t0m1")])
+def test_iacs_tables_against_the_published_ones(public, revision, kind):
+    hs, period, counts, _ = read_scatter(public / "seas" / f"rec34_rev{revision}.csv", kind)
+    ours = Scatter.north_atlantic(revision)
+    kept = np.ix_(np.isin(hs, ours.hs), np.isin(period, ours.period))
+    np.testing.assert_allclose(ours.weights, counts[kept] / counts.sum(), atol=1e-12)
+    assert ours.period_kind == kind
+
+
+def test_the_share_below_is_exact_at_edges_and_rises_smoothly():
+    scatter = Scatter(**SMALL)
+    share = jax.jit(jax.vmap(jax.value_and_grad(lambda h: scatter.share_below(h * np.ones(2)))))
+    np.testing.assert_allclose(
+        share(np.arange(0.0, 11, 2))[0], [0, 0.4, 0.8, 0.95, 1, 1], atol=1e-12
+    )
+    slopes = share(np.linspace(0, 9, 901))[1]
+    assert slopes.min() >= -1e-12 and np.abs(np.diff(slopes)).max() < 0.01
+    with pytest.raises(InputError, match="a row for each height"):
+        Scatter(**SMALL | dict(hs=[1.0, 2.0]))
+
+
+def test_standard_sets_hold_the_published_limits():
+    keys = dict(bridge=[60.0, 0, 15], bow_x=100.0, slam_x=85.0)
+    naval = {
+        name: c.limit for name, c in long_term.standard_criteria("nordforsk_naval", **keys).items()
+    }
+    assert naval == pytest.approx(
+        dict(
+            bridge_vertical=1.962,
+            bridge_lateral=0.981,
+            roll=4,
+            deck_wetness=0.05,
+            bow_vertical=0.275 * 9.81,
+            slamming=0.03,
+        )
+    )
+    assert "slamming" not in long_term.standard_criteria("nordforsk_merchant", **keys)
+    assert long_term.standard_criteria("stanag_4154", **keys)["pitch"].limit == 1.5
+
+
+def service(**changes):
+    limits = dict(criteria__slams__limit=5.0, criteria__bow__limit=1.5, criteria__roll__limit=3.0)
+    keys = dict(
+        scatter=SMALL | {"omega_range": [0.25, 1.6]}, sea__hs=5.0, operation__speed_weights=[1, 3]
+    )
+    return cargo(**limits | keys | changes)
+
+
+def test_the_command_against_evaluate(tmp_path):
+    result = run_json(
+        "operability", write(tmp_path, service(loadings__light={"draft": 6.0, "weight": 0.5}))
+    )
+    rows = result["results"]
+    assert [row["weight"] for row in rows] == pytest.approx(
+        np.outer([2 / 3, 1 / 3], [1, 1, 3, 3]).ravel() / 8
+    )
+    assert result["operability"] == pytest.approx(
+        sum(row["weight"] * row["operability"] for row in rows)
+    )
+    assert result["downtime_days"] == pytest.approx(3.6525 * (100 - result["operability"]))
+
+    def evaluated(draft, **changes):
+        found = run_json("evaluate", write(tmp_path, service(loading__draft=draft, **changes)))
+        return {name: np.array(values(found, name)) for name in ("slams", "bow", "roll")}
+
+    limits = dict(slams=5.0, bow=1.5, roll=3.0)
+    for index, row in enumerate(rows):
+        found = evaluated(8.0 if index < 4 else 6.0, sea__hs=row["limiting_hs"][1], sea__tp=11.0)
+        ratios = {name: found[name][index % 4] / limit for name, limit in limits.items()}
+        assert ratios[row["limited_by"][1]] == pytest.approx(1) == max(ratios.values())
+    assert {"slams", "bow"} <= {row["limited_by"][1] for row in rows}
+
+    safe = result["safe_speeds"][1]
+    found = evaluated(8.0, operation__speed_knots=[0, safe["speed"] / reference.KNOT])
+    assert found[safe["limited_by"]][3] == pytest.approx(limits[safe["limited_by"]], rel=1e-3)
+
+    total = 0
+    for i, j, loading in np.ndindex(4, 2, 2):
+        slams = evaluated((8.0, 6.0)[loading], sea__hs=SMALL["hs"][i], sea__tp=SMALL["period"][j])[
+            "slams"
+        ]
+        total += (
+            SMALL["weights"][i][j]
+            / 100
+            * slams
+            @ [row["weight"] for row in rows[4 * loading :][:4]]
+        )
+    assert result["long_term"][0] == dict(
+        criterion="slams", statistic="mean", value=pytest.approx(total), unit="1/h"
+    )
+
+
+def test_operability_has_the_gradient_of_its_differences():
+    scatter = Scatter(**SMALL, omega_range=[0.25, 1.6])
+    model = StripModel(reference.ship("cargo", 4, roll_damping_ratio=0.05), Solver(**COARSE))
+    limits = [criteria.Slamming(x=143.6, limit=5.0), criteria.Motion(dof="roll", limit=3.0)]
+
+    def operable(speed):
+        return long_term.operability(model, limits, scatter, speed=speed, heading=2.6)
+
+    found, slopes = jax.jit(jax.vmap(jax.value_and_grad(operable)))(6 + np.array([0, 1e-5, -1e-5]))
+    assert slopes[0] == pytest.approx(float(found[1] - found[2]) / 2e-5, rel=1e-4) and slopes[0] < 0
+
+
+def test_an_interrupted_optimisation_resumes(tmp_path, monkeypatch):
+    from diffsea.study.checkpoint import Checkpoint
+
+    variables = {"operation.speed_knots": [2, 14]}
+    design = {
+        "maximise": {"roll": 1.0},
+        "minimise": {"bow": 3.0},
+        "variables": variables,
+        "refine": False,
+    }
+    study, save, calls = (
+        write(tmp_path, cargo(design=design, operation__speed_knots=[4, 12])),
+        Checkpoint.save,
+        [],
+    )
+
+    def interrupted(self, searches):
+        save(self, searches, every=0)
+        calls.append(len(searches[0].objectives))
+        if calls == list(range(2, 7)):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Checkpoint, "save", interrupted)
+    assert run("optimise", study, "--out", tmp_path / "out").exit_code != 0
+    assert json.loads((tmp_path / "out" / "checkpoint.json").read_text())["format"] == 1
+    result = run_json("optimise", study, "--out", tmp_path / "out")
+    assert (
+        calls[5] == 7
+        and result["converged"]
+        and not (tmp_path / "out" / "checkpoint.json").exists()
+    )
+    ratios = {
+        n: np.mean(values(result["after"], n)) / np.mean(values(result["before"], n))
+        for n in ("bow", "roll")
+    }
+    assert result["objective"]["after"] == pytest.approx(3 * ratios["bow"] - ratios["roll"])
+    assert result["objective"]["after"] < result["objective"]["before"] == pytest.approx(2)
