@@ -56,7 +56,7 @@ def first_order_std(
     deviations, slopes = _deviations(numbers, std), derivatives(function, numbers, chunk=chunk)
 
     def combined(*parts: Array) -> Array:
-        total = 0.0
+        total = jnp.zeros(())
         for (name, value), part in zip(numbers.items(), parts, strict=True):
             sigma = jnp.broadcast_to(deviations[name], value.shape)
             sigma = sigma.reshape(value.shape + (1,) * (part.ndim - value.ndim))

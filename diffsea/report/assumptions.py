@@ -34,7 +34,8 @@ def _waves(keys: Result) -> str:
 
 
 def _band(settings: build.Settings, result: Result) -> str:
-    band = result.get("omega_range", settings.get("sea", {}).get("omega_range"))
+    own = settings.get("scatter" if "scatter" in result else "sea", {})
+    band = result.get("omega_range", own.get("omega_range"))
     if band is None:
         return "From below each sea's energy to the larger of 2.5 rad/s and 8 √(g/L)"
     return f"{band[0]:.3g} to {band[1]:.3g} rad/s"
@@ -59,6 +60,21 @@ def _damping(keys: Result) -> str:
     return text
 
 
+def _service(settings: build.Settings, scatter: Result) -> list[list[str]]:
+    keys, hs, period = settings.get("scatter", {}), scatter["hs"], scatter["period"]
+    kind, gamma = scatter["period_kind"].capitalize(), keys.get("gamma", 1.0)
+    cells = f"Hs {min(hs):g} to {max(hs):g} m, {kind} {min(period):g} to {max(period):g} s"
+    name = f"{keys['table']}, " if "table" in keys else ""
+    shape = {"spectrum": "bretschneider"} if gamma == 1 else {"spectrum": "jonswap", "gamma": gamma}
+    weights = {key: value for key, value in settings["operation"].items() if "weight" in key}
+    return [
+        ["Scatter diagram", f"{name}{len(hs)} × {len(period)} sea states: {cells}"],
+        ["Its sea states", _waves(shape | {"spreading": keys.get("spreading")})],
+        ["Shares of time", _keys(weights) or "Equal for all speeds and headings"],
+        *(["Other loading", f"{n}: {_keys(k)}"] for n, k in settings.get("loadings", {}).items()),
+    ]
+
+
 def assumptions(study: Study, result: Result) -> Table:
     settings = study.inputs.settings
     solver, water = build.solver(settings), settings["water"]
@@ -68,10 +84,8 @@ def assumptions(study: Study, result: Result) -> Table:
         ["Theory", f"Linear strip theory in deep water, in {_THEORIES[solver.theory]} form"],
         *(["Sea", _waves(keys)] for keys in seas),
     ]
-    if scatter := result.get("scatter"):
-        kind, hs, period = scatter["period_kind"].capitalize(), scatter["hs"], scatter["period"]
-        cells = f"Hs {min(hs):g} to {max(hs):g} m, {kind} {min(period):g} to {max(period):g} s"
-        rows.append(["Scatter diagram", f"{len(hs)} × {len(period)} sea states: {cells}"])
+    if "scatter" in result:
+        rows += _service(settings, result["scatter"])
     resolution = (
         f"{solver.panels} panels a half section, solved at {solver.section_frequencies} "
         f"frequencies; wave loads at {solver.load_frequencies}; {solver.frequencies} spectral "

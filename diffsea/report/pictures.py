@@ -60,7 +60,7 @@ def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure
         )
         grid = np.full((speeds.size, headings.size), np.nan)
         grid[i, j] = [row[key] for row in rows]
-        own = dict(label=rows[0].get("unit"), limit=rows[0].get("limit")) | options
+        own: dict[str, Any] = dict(label=rows[0].get("unit"), limit=rows[0].get("limit")) | options
         plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
         ax.set_title(plain(name, 36), fontsize="medium", fontweight="bold")
     return figure

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from diffsea.report import operability_tables as service
 from diffsea.report import sensitivity_tables as slopes
 from diffsea.report import tables
@@ -96,16 +94,6 @@ def operability_page(study: Study, result: Result, warnings: Sequence[str]) -> s
     return render("Operability", study.title, service.summary(result), parts, warnings)
 
 
-def _objective(outcome: Outcome) -> Result:
-    if "objective" in outcome.result:
-        return outcome.result["objective"]
-    name, found = outcome.start.tasks["design"]["minimise"], {}
-    for key in ("before", "after"):
-        rows = tables.grouped(outcome.result[key]["results"], "criterion")[name]
-        found |= {key: float(np.mean([row["value"] for row in rows])), "unit": rows[0]["unit"]}
-    return found | {"name": f"Mean {name}"}
-
-
 def _change(pair: Result, unit: str) -> str:
     before, after = pair["before"], pair["after"]
     share = f" ({(after - before) / abs(before):+.1%})" if before else ""
@@ -113,8 +101,8 @@ def _change(pair: Result, unit: str) -> str:
 
 
 def optimisation_summary(outcome: Outcome) -> str:
-    result, objective = outcome.result, _objective(outcome)
-    text = f"{objective['name']}: {_change(objective, objective['unit'])}."
+    result, objective = outcome.result, outcome.result["objective"]
+    text = f"Objective, {objective['name']}: {_change(objective, objective['unit'])}."
     if refined := result.get("refined"):
         holds = "holds" if refined["holds"] else "does not hold"
         text += f" At finer resolution the gain {holds}: {_change(refined, objective['unit'])}."
@@ -139,7 +127,7 @@ def optimisation_tables(outcome: Outcome) -> list[Table]:
 def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
     from diffsea.report import pictures, plots
 
-    result, objective = outcome.result, _objective(outcome)
+    result, objective = outcome.result, outcome.result["objective"]
     before, after = (build.ship(study.inputs) for study in (outcome.start, outcome.end))
     variables, hydrostatics, criteria, long_term, front = optimisation_tables(outcome)
     headline = [(key, number(objective[key]), objective["unit"]) for key in ("before", "after")]
@@ -155,13 +143,13 @@ def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
         ]
     ending = "converged" if result["converged"] else "ended without converging"
     search = f"The search {ending} after {result['evaluations']} evaluations. Lower is better."
-    active = result.get("active") or ["None: no limit or bound holds the design back."]
+    active = result["active"] or ["None: no limit or bound holds the design back."]
     parts: list[Part] = [
         Figures(headline),
         Notes("Limits missed", result["violations"], alert=True),
         pictures.body_plan(after, before),
         variables,
-        Notes("Active constraints", active if "active" in result else ()),
+        Notes("Active constraints", active),
         hydrostatics,
         *([pictures.pareto_front(result["pareto"])] if front.rows else []),
         front,

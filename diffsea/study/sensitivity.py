@@ -26,11 +26,12 @@ _HESSIAN_SIZE = 40
 
 
 def _default_paths(inputs: Inputs) -> list[str]:
-    bookkeeping = ("limit", "length_pp", "unscaled_length", "duration")
+    bookkeeping = ("limit", "length_pp", "unscaled_length", "duration", "form_factor")
     return [
         path
         for path, value in inputs.numbers.items()
         if path.rpartition(".")[2] not in bookkeeping
+        and not (path.startswith("operation.") and "weight" in path)
         and path.startswith(("hull.", "loading.", "water.", "operation.", "sea.", "criteria."))
         and (value.size <= 3 or "operation." in path)
     ]
@@ -38,7 +39,7 @@ def _default_paths(inputs: Inputs) -> list[str]:
 
 def _own_value(inputs: Inputs, path: str, index: tuple[int, int]) -> float:
     value = np.asarray(inputs[path])
-    return float(value[index[path.endswith("heading_deg")]] if value.ndim else value)
+    return float(value[index[path.startswith("operation.heading")]] if value.ndim else value)
 
 
 def _ranking(results: list[Result]) -> list[Result]:
