@@ -23,6 +23,7 @@ def _panels(count: int, columns: int, height: float, **options: Any) -> tuple[Fi
     rows = -(-count // columns)
     width = 9.0 if columns > 1 else 4.8
     figure = Figure(figsize=(width, height * rows), layout="constrained")
+    figure.set_layout_engine("constrained", hspace=0.07, wspace=0.04)
     return figure, [figure.add_subplot(rows, columns, n + 1, **options) for n in range(count)]
 
 

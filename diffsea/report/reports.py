@@ -24,8 +24,8 @@ def evaluation_summary(result: Result) -> str:
     if not missed:
         return "Every limit holds at every speed and heading." if limited else "No limits are set."
     total = len(result["results"]) // len(tables.grouped(result["results"], "criterion"))
-    counts = "; ".join(f"{name} in {len(rows)}" for name, rows in missed.items())
-    return f"Limits are missed: {counts} of {total} conditions of speed and heading."
+    counts = "; ".join(f"{name} in {len(rows)} of {total}" for name, rows in missed.items())
+    return f"Limits are missed: {counts} conditions of speed and heading."
 
 
 def evaluation_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
