@@ -42,6 +42,9 @@ _HOMES = {
     "design.deck": ("DeckMap", "deck_map"),
     "design.optimiser": ("Optimum", "optimise", "pareto_front"),
     "design.variables": ("Variable",),
+    "io.seas": ("read_sea",),
+    "io.scatter": ("read_scatter",),
+    "io.records": ("read_record",),
     "waves.scatter": ("Scatter",),
     "io.hulls": ("read_hull", "write_hull"),
 }

@@ -1,8 +1,8 @@
 """A service life: long-term means, return levels and operability."""
 
-from diffsea.events.long_term import mean, log_mean, return_level, downtime_days
-from diffsea.design.operability import over_scatter, limiting_heights, operability, safe_speed
+from diffsea.design.operability import limiting_heights, operability, over_scatter, safe_speed
 from diffsea.design.standards import standard_criteria
+from diffsea.events.long_term import downtime_days, log_mean, mean, return_level
 
 __all__ = [
     "downtime_days",

@@ -22,7 +22,10 @@ STUDY, BOW, SPEED = Path(__file__).with_name("cargo.toml"), 143.6, 12 * referenc
 
 def by_pdstrip(executable, study):
     """RMS bow acceleration and slams an hour, from PDSTRIP's RAOs."""
-    ship, omega = build.ship(read_study(study).inputs), np.linspace(0.25, 1.6, 136)
+    ship, omega = (
+        build.ship(read_study(study).inputs.replace({"loading.roll_damping_ratio": 0.0})),
+        np.linspace(0.25, 1.6, 136),
+    )
     raos = pdstrip.run(executable, ship, omega, np.array([SPEED]), np.array([np.pi]), 19).raos[0, 0]
     lever, k = BOW - float(ship.hydrostatics.lcb), omega**2 / 9.81
     bow, encounter = raos[2] - lever * raos[4], omega + k * SPEED

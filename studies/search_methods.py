@@ -41,6 +41,7 @@ def main():
             zip(clock, best.objective_history[1:], best.violation_history[1:], strict=True)
         )
     }
+    first = best.objective_history[0]
     target = best.objective + 0.01
 
     @jax.jit
@@ -73,16 +74,14 @@ def main():
         except Spent:
             continue
 
-    print(
-        f"{start.size} variables; the best design gains {1 - np.exp(best.objective - best.objective_history[0]):.1%}"
-    )
+    print(f"{start.size} variables; the best design gains {1 - np.exp(best.objective - first):.1%}")
     print("method              evaluations  seconds   gain")
     for name, log in runs.items():
         times, objectives, violations = np.array(log).T
         reached = np.minimum.accumulate(np.where(violations <= 1e-4, objectives, np.inf))
         last = np.argmax(reached <= target) if reached[-1] <= target else len(log) - 1
         gain, note = (
-            1 - np.exp(reached[last] - best.objective_history[0]),
+            1 - np.exp(reached[last] - first),
             "" if reached[last] <= target else "not reached",
         )
         print(f"{name:20} {last + 1:10} {times[last] - times[0]:8.1f} {gain:6.1%} {note}")

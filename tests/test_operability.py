@@ -17,7 +17,7 @@ from diffsea import (
     crossings,
     long_term,
 )
-from diffsea.io.seas import read_scatter
+from diffsea.io.scatter import read_scatter_table
 
 SMALL = dict(
     hs=[1.0, 3.0, 5.0, 7.0],
@@ -53,7 +53,7 @@ def test_return_level_of_one_sea_is_its_most_probable_largest():
 
 @pytest.mark.parametrize("revision, kind", [(1, "tz"), (2, "t0m1")])
 def test_iacs_tables_against_the_published_ones(public, revision, kind):
-    hs, period, counts, _ = read_scatter(public / "seas" / f"rec34_rev{revision}.csv", kind)
+    hs, period, counts, _ = read_scatter_table(public / "seas" / f"rec34_rev{revision}.csv", kind)
     ours = Scatter.north_atlantic(revision)
     kept = np.ix_(np.isin(hs, ours.hs), np.isin(period, ours.period))
     np.testing.assert_allclose(ours.weights, counts[kept] / counts.sum(), atol=1e-12)

@@ -94,5 +94,6 @@ def operability(
         result = service.operability(study)
         if report:
             write_text(report, reports.operability_page(study, result, terminal.warnings))
-        closing = f"Operable {result['operability']:.1f}% of the time: {result['downtime_days']:.0f} days lost a year."
+        percent, days = result["operability"], result["downtime_days"]
+        closing = f"Operable {percent:.1f}% of the time: {days:.0f} days lost a year."
         terminal.show(result, *reports.operability_tables(result), closing)

@@ -100,11 +100,14 @@ def _limiting_height(function: Callable[[Array], Array], counts_events: bool) ->
 
 
 def heights_on(lines: SeaLines, criteria: Sequence[Criterion], scatter: Scatter) -> Array:
+    def height(criterion: Criterion, period: Array) -> Array:
+        def at(hs: Array) -> Array:
+            return excess(criterion, lines.motions(scatter.sea(hs, period)))
+
+        return _limiting_height(at, criterion.counts_events)
+
     def column(period: Array) -> Array:
-        return jnp.stack([
-            _limiting_height(lambda hs, c=c: excess(c, lines.motions(scatter.sea(hs, period))), c.counts_events)  # type: ignore[misc]
-            for c in criteria
-        ])  # fmt: skip
+        return jnp.stack([height(criterion, period) for criterion in criteria])
 
     return chunked_map(column, scatter.period, chunk=20).T
 

@@ -71,7 +71,7 @@ def _method(
 
 
 class Optimiser:
-    """A problem compiled once, for any number of searches. `resume` holds those of an earlier run."""
+    """A problem compiled once, for any number of searches."""
 
     def __init__(
         self,
@@ -218,7 +218,7 @@ def optimise(problem: Problem, variables: Mapping[str, Variable], **options: Any
     - `max_evaluations` (500), for each start.
     - `tolerance` (0.001): it has converged when the constraints hold and the Lagrangian's gradient
       has fallen to this share of the objective's at the start.
-    - `callback(state)` is called after each step. Passing a copy of its `state` as `resume` carries on.
+    - `callback(state)` is called after each step; a copy of `state`, as `resume`, carries on.
     """
     return Optimiser(problem, variables, **options).run()[0]
 

@@ -8,8 +8,8 @@ from diffsea.design.criteria.base import KINDS, Criterion, Point
 from diffsea.errors import check_choice
 from diffsea.numerics.constants import GRAVITY
 
-# RMS accelerations in g and angles in degrees; probabilities per wave encounter. NORDFORSK's bow and
-# slam limits for merchant ships depend on the length, and our sources for them conflict.
+# RMS accelerations in g and angles in degrees; probabilities per wave encounter. NORDFORSK's bow
+# and slam limits for merchant ships depend on the length, and our sources for them conflict.
 SETS = {
     "nordforsk_merchant": dict(vertical=0.15, lateral=0.12, roll=6.0, wetness=0.05),
     "nordforsk_naval": dict(

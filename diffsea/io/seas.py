@@ -1,12 +1,17 @@
-"""Sea data files."""
+"""Spectrum files: tables, and directional spectra through wavespectra."""
 
-import re
+import warnings
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike
-from diffsea.io.table import read_columns, read_table
+from diffsea.io.files import PathLike, located, read_bytes
+from diffsea.io.records import TIME_NAMES, read_record
+from diffsea.io.scatter import read_scatter_table
+from diffsea.io.table import read_columns, read_table, split_heading
+from diffsea.waves.sea import Sea
 
 _COLUMNS = {
     "omega": ("omega_rad_s", "w", "ω", "frequency", "freq", "f"),
@@ -14,7 +19,7 @@ _COLUMNS = {
 }
 
 
-def read_spectrum(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
+def read_spectrum_table(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies in rad/s and densities in m² s/rad, from a table in rad/s or in Hz."""
     frequency, density = read_columns(read_table(path), _COLUMNS).values()
     if frequency.unit not in ("hz", "rad/s") and (frequency.unit or frequency.name.startswith("f")):
@@ -29,52 +34,135 @@ def read_spectrum(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
     return frequency.values[order] * per_radian, density.values[order] / per_density
 
 
-_PERIOD_NAMES = {
-    "tz": "tz",
-    "t02": "tz",
-    "tm02": "tz",
-    "tp": "tp",
-    "t1": "t1",
-    "t01": "t1",
-    "tm01": "t1",
+# The file's ending, and the reader in wavespectra.
+DIRECTIONAL = {
+    ".dirspec": "triaxys",
+    ".spec": "swan",
+    ".sp2": "swan",
+    ".swn": "swan",
+    ".spt": "datawell",
 }
-_PERIOD_NAMES |= {"t0m1": "t0m1", "te": "t0m1", "tm-10": "t0m1"}
 
 
-def read_scatter(
-    path: PathLike, period_kind: str | None = None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, str]:
-    """Heights, periods, weights and the kind of period, from a row for each height."""
-    table = read_table(path)
-    start = next(
-        (i for i, row in enumerate(table.rows) if sum(c[:1].isdigit() for c in row.cells[1:]) > 1),
-        None,
-    )
-    if start is None or start + 2 >= len(table.rows):
+def _from_wavespectra(path: PathLike, reader: str) -> Any:
+    try:
+        import wavespectra
+    except ImportError:
         raise InputError(
-            f"{path}: no table found. Give a row of periods, then a row for each height."
-        )
-    header, rows = table.rows[start], table.rows[start + 1 :]
-    stated = [
-        _PERIOD_NAMES[word]
-        for word in re.findall(r"[a-z][a-z\d-]*", header.cells[0].lower())
-        if word in _PERIOD_NAMES
-    ]
-    if stated and period_kind not in (None, stated[0]):
-        raise table.fail(
-            header, f"the periods are {stated[0]}, but period_kind is {period_kind}. Correct one."
-        )
-    if not (kind := period_kind or next(iter(stated), None)):
+            "directional spectra need wavespectra. Install diffsea[spectra]."
+        ) from None
+    if not hasattr(wavespectra, f"read_{reader}"):
+        known = sorted(name[5:] for name in dir(wavespectra) if name.startswith("read_"))
+        raise InputError(f"wavespectra has no reader '{reader}'. Give one of: {', '.join(known)}.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            spectra = getattr(wavespectra, f"read_{reader}")(str(path))["efth"].load()
+        return spectra.transpose(..., "freq", "dir")
+    except Exception as error:  # Its readers raise whatever their parsing meets.
         raise InputError(
-            f"{path}: the kind of period is not stated. Give scatter.period_kind: tz, tp, t1 or t0m1."
-        )
-    columns = [i for i, cell in enumerate(header.cells) if i and cell]
-    weights = [
-        [table.number(row, i) if any(row.cells[i : i + 1]) else 0.0 for i in columns]
-        for row in rows
-    ]
-    hs, periods = (
-        np.array([table.number(row, 0) for row in rows]),
-        np.array([table.number(header, i) for i in columns]),
+            f"wavespectra cannot read it as a directional {reader} spectrum ({str(error)[:100]}). "
+            "Check the file, or name another reader."
+        ) from None
+
+
+def read_directional_table(
+    path: PathLike, reader: str | None = None, record: int | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Frequencies, the bearings (deg) that the waves come from, and m² s/rad for each radian."""
+    read_bytes(path)
+    with located(path):
+        reader = reader or DIRECTIONAL.get(Path(path).suffix.lower())
+        if reader is None:
+            raise InputError("its format is not clear from its name. Give reader, such as 'ww3'.")
+        spectra = _from_wavespectra(path, reader)
+        density = spectra.values.reshape(-1, *spectra.shape[-2:])
+        if not 0 <= (record or 0) < len(density) or (record is None and len(density) > 1):
+            raise InputError(f"it holds {len(density)} spectra. Choose one with record, from 0.")
+    # Some files give both 0° and 360°.
+    bearings, kept = np.unique(np.round(spectra["dir"].values, 6) % 360, return_index=True)
+    omega = 2 * np.pi * spectra["freq"].values.astype(float)
+    return (
+        omega,
+        bearings.astype(float),
+        np.nan_to_num(density[record or 0][:, kept]) * 180 / (2 * np.pi**2),
     )
-    return np.sort(hs), periods, np.array(weights)[np.argsort(hs)], kind
+
+
+def is_directional(path: PathLike, reader: str | None = None) -> bool:
+    return reader is not None or Path(path).suffix.lower() in DIRECTIONAL
+
+
+def read_sea(
+    path: PathLike, *, reader: str | None = None, record: int | None = None, **options: Any
+) -> Sea:
+    """A tabulated spectrum, or a directional one by wavespectra's `read_<reader>`.
+
+    A directional sea is turned so that its mean direction is the heading. `record` picks one of
+    several spectra in a file. The options are those of `Sea.tabulated` or `Sea.directional`.
+    """
+    with located(path):
+        if not is_directional(path, reader):
+            return Sea.tabulated(*read_spectrum_table(path), **options)
+        omega, bearings, density = read_directional_table(path, reader, record)
+        return Sea.directional(omega, about_mean(omega, bearings, density)[0], density, **options)
+
+
+def about_mean(
+    omega: np.ndarray, bearings: np.ndarray, density: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The directions (rad) from the mean one, and the bearing (deg) that the mean comes from."""
+    energy = np.trapezoid(density, omega, axis=0)
+    mean = np.degrees(np.angle(energy @ np.exp(1j * np.radians(bearings)))) % 360
+    # Bearings run clockwise, and headings the other way.
+    return np.radians((mean - bearings + 180) % 360 - 180), float(mean)
+
+
+def _spectrum_figures(omega: np.ndarray, density: np.ndarray) -> dict[str, Any]:
+    m0, m2 = np.trapezoid(density, omega), np.trapezoid(density * omega**2, omega)
+    periods = (
+        {"tp": 2 * np.pi / omega[density.argmax()], "tz": 2 * np.pi * np.sqrt(m0 / m2)}
+        if m2 > 0
+        else {}
+    )
+    return {
+        "omega_range": omega[[0, -1]].tolist(),
+        "frequencies": omega.size,
+        "hs": 4 * np.sqrt(abs(m0)),
+    } | periods
+
+
+def describe_sea(path: PathLike) -> dict[str, Any] | None:
+    """What a spectrum, a scatter diagram or a record holds, or None for a file of another kind."""
+    if is_directional(path):
+        omega, bearings, density = read_directional_table(path)
+        figures = _spectrum_figures(omega, density.mean(axis=1) * 2 * np.pi)
+        spread = {
+            "directions": bearings.size,
+            "mean_from_deg": about_mean(omega, bearings, density)[1],
+        }
+        return {"format": "directional spectrum"} | figures | spread
+    if Path(path).suffix.lower() not in (".csv", ".txt", ".tsv", ".dat", ".xlsx"):
+        return None
+    names = {split_heading(cell)[0] for row in read_table(path).rows[:12] for cell in row.cells}
+    if all(names & {key, *aliases} for key, aliases in _COLUMNS.items()):
+        return {"format": "spectrum"} | _spectrum_figures(*read_spectrum_table(path))
+    if any(name.startswith(("hs", "hm0")) or name.endswith(("\\hs", "/hs")) for name in names):
+        hs, period, weights, kind = read_scatter_table(path, None, need_kind=False)
+        spans = {"hs_range": hs[[0, -1]].tolist(), "period_range": period[[0, -1]].tolist()}
+        return {
+            "format": "scatter diagram",
+            "period_kind": kind or "not stated: give period_kind",
+            "total": weights.sum(),
+        } | spans
+    if names & set(TIME_NAMES):
+        log = read_record(path)
+        channels = {
+            name: float(values.std()) for name, values in zip(log.names, log.values, strict=True)
+        }
+        return {
+            "format": "measured record",
+            "step": log.step,
+            "samples": log.values.shape[1],
+            "rms_si": channels,
+        }
+    return None

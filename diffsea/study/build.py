@@ -40,6 +40,7 @@ _SPECTRA = {
     "pierson_moskowitz": (("hs",), PERIODS),
     "jonswap": (("hs",), (*PERIODS, "gamma")),
     "tabulated": (("omega", "density"), ()),
+    "directional": (("omega", "directions_deg", "density"), ()),
 }
 
 
@@ -149,6 +150,10 @@ def _waves(keys: Settings, whole: Settings, g: Any) -> Sea:
         raise InputError(f"'{missing[0]}' is missing. A {spectrum} spectrum needs it.")
     if extra := [name for name in keys if name not in (*needed, *allowed)]:
         raise InputError(f"a {spectrum} spectrum takes no '{extra[0]}'. Remove it.")
+    if spectrum == "directional":
+        if options.pop("spreading") is not None:
+            raise InputError("a directional spectrum has its own spread. Remove spreading.")
+        keys["directions"] = keys.pop("directions_deg") * np.pi / 180
     if spectrum == "pierson_moskowitz":
         options["g"] = g
     return getattr(Sea, spectrum)(**keys, **options)

@@ -98,6 +98,11 @@ class Objective:
             w * jnp.exp(measures.log(name) - start[name]) for name, w in self.weights.items()
         )  # type: ignore[return-value]
 
+    def first_cost(self, start: dict[str, float]) -> float:
+        if len(self.weights) == 1:
+            return float(np.sign(self.weights[self.name])) * start[self.name]
+        return sum(self.weights.values())
+
     def figure(self, cost: float) -> float:
         return (
             float(np.exp(np.sign(self.weights[self.name]) * cost))

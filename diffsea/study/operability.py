@@ -60,7 +60,7 @@ def _one_loading(
 
 
 def service_life(inputs: Inputs, vessel: Vessel, heights: bool, names: Sequence[str]) -> Result:
-    """Over loadings, speeds and headings. "log_long_term" has ln of each named criterion's figure."""
+    """Operability, and ln of the named long-term figures, over loadings, speeds and headings."""
     settings = inputs.settings
     if stacked := service.loadings(settings)[2]:
 

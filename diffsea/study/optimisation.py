@@ -241,10 +241,7 @@ def optimise_study(
         )
     end = study.replace(optimum.values)
     after = evaluate(end)
-    start = objectives.Measures(
-        {}, {name: np.float64(log) for name, log in problem.start.items()}, {}, {}
-    )  # type: ignore[misc]
-    costs = [float(objective.cost(start, problem.start)), optimum.objective]
+    costs = [objective.first_cost(problem.start), optimum.objective]
     result = {
         "format": FORMAT,
         "feasible": optimum.feasible,

@@ -172,7 +172,9 @@ class OperationKeys(Section):
 
 
 class WavesKeys(Section):
-    spectrum: Literal["bretschneider", "jonswap", "pierson_moskowitz", "tabulated"] | None = None
+    spectrum: (
+        Literal["bretschneider", "jonswap", "pierson_moskowitz", "tabulated", "directional"] | None
+    ) = None
     hs: NonNegative | None = None
     tp: Positive | None = None
     tz: Positive | None = None
@@ -181,7 +183,10 @@ class WavesKeys(Section):
     gamma: float | None = None
     file: str | None = None
     omega: list[float] | None = None
-    density: list[float] | None = None
+    density: list[float] | list[list[float]] | None = None
+    directions_deg: list[float] | None = None
+    reader: str | None = None
+    record: int | None = None
     direction_deg: float | None = None
     spreading: NonNegative | None = None
     omega_range: Pair | None = None

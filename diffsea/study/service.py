@@ -10,7 +10,7 @@ from jaxtyping import Array
 from diffsea.design.standards import set_keys
 from diffsea.errors import InputError, check_choice, warn
 from diffsea.io.files import located
-from diffsea.io.seas import read_scatter
+from diffsea.io.scatter import read_scatter_table
 from diffsea.numerics import checks
 from diffsea.study.build import Settings
 from diffsea.study.inputs import Inputs
@@ -37,7 +37,7 @@ def complete_scatter(settings: Settings, file: Path | None) -> None:
     keys = settings["scatter"]
     if file:
         with located("scatter"):
-            keys["hs"], keys["period"], keys["weights"], keys["period_kind"] = read_scatter(
+            keys["hs"], keys["period"], keys["weights"], keys["period_kind"] = read_scatter_table(
                 file, keys.get("period_kind")
             )
     diagram = scatter(settings)
@@ -56,8 +56,8 @@ def complete_scatter(settings: Settings, file: Path | None) -> None:
         sea = {"spectrum": "jonswap", "hs": hs, diagram.period_kind: period}
         settings["sea"] = sea | {name: keys[name] for name in _SHAPE if name in keys}
         warn(
-            f"There is no [sea], so short-term results are for Hs {hs:g} m and {diagram.period_kind} "
-            f"{period:g} s, a height that the scatter diagram passes 5% of the time."
+            f"There is no [sea], so short-term results are for Hs {hs:g} m and "
+            f"{diagram.period_kind} {period:g} s: the scatter diagram's 95% height."
         )
 
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jaxtyping import ArrayLike
 
 from diffsea.errors import InputError
+from diffsea.io import seas
 from diffsea.io.files import PathLike, located, read_text
 from diffsea.io.hulls import read_hull
 from diffsea.io.masses import read_masses
-from diffsea.io.seas import read_spectrum
 from diffsea.study import build, service
 from diffsea.study.inputs import Inputs
 from diffsea.study.validation import validate
@@ -56,6 +57,21 @@ def _parse(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}. {remedy}.") from None
 
 
+def _read_waves(file: Path, keys: dict[str, Any]) -> None:
+    """Put a spectrum file's numbers in its place."""
+    if not seas.is_directional(file, keys.get("reader")):
+        keys["omega"], keys["density"] = seas.read_spectrum_table(file)
+        keys.setdefault("spectrum", "tabulated")
+        return
+    table = seas.read_directional_table(file, keys.pop("reader", None), keys.pop("record", None))
+    keys["omega"], keys["directions_deg"], keys["density"] = (
+        table[0],
+        np.degrees(seas.about_mean(*table)[0]),
+        table[2],
+    )
+    keys["spectrum"] = "directional"
+
+
 def read_study(path: PathLike) -> Study:
     """Read and check a study file. Paths in it are relative to it."""
     file = Path(path)
@@ -82,8 +98,7 @@ def read_study(path: PathLike) -> Study:
         for place, waves in build.wave_tables(settings["sea"]).items() if "sea" in settings else ():
             with located(place):
                 if "file" in waves:
-                    waves["omega"], waves["density"] = read_spectrum(named(waves))
-                    waves.setdefault("spectrum", "tabulated")
+                    _read_waves(named(waves), waves)
                 if waves.get("spectrum") == "jonswap":
                     waves.setdefault("gamma", 3.3)
         if "file" in (masses := settings["loading"].get("mass_distribution", {})):

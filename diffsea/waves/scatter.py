@@ -24,7 +24,7 @@ def normalised(weights: ArrayLike, what: str = "The weights") -> Array:
         checks.require(lambda t: t > 0, f"{what} are all zero. Give some a value.", total)
         checks.expect(
             lambda t: np.any(np.abs(t / np.array(_PLAIN_TOTALS) - 1) < 0.003),
-            f"{what} sum to {{:.6g}}, not 1, 100 or another plain total. They are scaled to sum to 1.",
+            f"{what} sum to {{:.6g}}, not 1, 100 or another plain total. They are normalised.",
             total,
         )
         return checks.real(np.asarray(weights) / total)
@@ -115,7 +115,7 @@ class Scatter(eqx.Module):
     def share_below(self, hs: Float[Array, " periods"]) -> Array:
         """The share of the time with waves below a height that is given for each period.
 
-        It is exact at the cells' edges, and a rising cubic between them, so its slope is continuous.
+        It is exact at the cells' edges, and a smooth rising cubic between them.
         """
         widths = jnp.diff(self.edges)[:, None]
         density = jnp.pad(self.weights / widths, [(1, 1), (0, 0)])

@@ -57,6 +57,23 @@ class WaveSystem(eqx.Module):
         return self.directions(count)[1][index] * self.spectrum.variance(omega, width, band)
 
 
+class DirectionalSystem(WaveSystem):
+    """A measured spread. Each of its sectors is shared between the two nearest solved directions."""
+
+    angles: Float[Array, " sectors"]
+    energy: Float[Array, "frequencies sectors"]  # m² s/rad in each sector
+
+    def directions(self, count: int) -> tuple[Array, Array]:
+        # `count` is for a half circle.
+        return self.direction + np.pi * np.arange(2 * count) / count, jnp.ones(2 * count)
+
+    def variance(self, omega: Array, width: Array, band: Array, index: Array, count: int) -> Array:
+        apart = jnp.abs((self.angles / np.pi - index / count + 1) % 2 - 1) * count
+        assert isinstance(self.spectrum, Tabulated)
+        sector = Tabulated(self.spectrum.omega, self.energy @ jnp.maximum(1 - apart, 0))
+        return sector.variance(omega, width, band)
+
+
 class Sea(eqx.Module):
     """A stationary sea. Add two to get a wind sea with a swell.
 
@@ -156,6 +173,40 @@ class Sea(eqx.Module):
         if spectrum.omega.shape != spectrum.values.shape:
             raise InputError("omega and density differ in length. Give one density a frequency.")
         return cls._of(spectrum, direction, spreading, omega_range)
+
+    @classmethod
+    def directional(
+        cls,
+        omega: ArrayLike,
+        directions: ArrayLike,
+        density: ArrayLike,
+        *,
+        direction: ArrayLike = 0.0,
+        omega_range: Band | None = None,
+    ) -> "Sea":
+        """A spectrum (omega, directions) in m² s/rad for each radian of direction.
+
+        `directions` are added to the heading. They go round the circle, evenly or not.
+        """
+        angles, values = checks.real(directions) % (2 * np.pi), checks.real(density)
+        if values.shape != (*np.shape(omega), *angles.shape) or angles.size < 2:
+            raise InputError(
+                "density needs a row for each frequency, and a column for each direction."
+            )
+        checks.non_negative(density=values)
+        order = jnp.argsort(angles)
+        gaps = jnp.diff(angles[order], append=angles[order[:1]] + 2 * np.pi)
+        energy = values[:, order] * ((gaps + jnp.roll(gaps, 1)) / 2)[None]
+        (whole,) = cls.tabulated(
+            omega, energy.sum(axis=1), direction=direction, omega_range=omega_range
+        ).systems
+        return cls(
+            (
+                DirectionalSystem(
+                    whole.spectrum, whole.direction, None, whole.omega_range, angles[order], energy
+                ),
+            )
+        )
 
     def __add__(self, other: "Sea") -> "Sea":
         return Sea(self.systems + other.systems)
