@@ -119,8 +119,7 @@ def test_the_quick_estimate_is_equation_ten():
     assert_allclose(ours, expected, rtol=0.01)
 
 
-@pytest.mark.skip(reason="The reverse-mode gradient did not compile within a minute on CPU.")
-def test_the_gradient_of_the_peak_and_lowering_without_callbacks():
+def test_the_gradient_of_the_peak_and_its_lowering_for_a_gpu():
     def peak(p, base):
         # The bow's flare lies above the water, so the sections' linear flow stays as it is.
         flare = jnp.maximum(base.ship.hull.z - 6.5, 0) * np.linspace(0, 1, 15)[:, None] ** 4

@@ -50,8 +50,9 @@ class Immersion(eqx.Module):
         level = (self.draft + rise) / self.spacing + _MARGIN
         u = jnp.clip(level, 1, _LEVELS - 2.5)
         t = u - jnp.floor(u)
-        rows = jnp.floor(u).astype(int)[:, None] + np.arange(-1, 3)[None]
-        near = self.table[np.arange(self.x.size)[:, None], rows]
+        # One window a strip: the gradient is a scatter, which pays for each index.
+        window = jax.vmap(lambda levels, first: jax.lax.dynamic_slice_in_dim(levels, first, 4))
+        near = window(self.table, jnp.floor(u).astype(int) - 1)
         s = 1 - t
         value = jnp.stack([s**3, 4 - 3 * t**2 * (1 + s), 4 - 3 * s**2 * (1 + t), t**3], 1) / 6
         slope = jnp.stack([-(s**2), t * (3 * t - 4), s * (4 - 3 * s), t**2], 1) / 2
@@ -72,6 +73,7 @@ def tabulate(
     spacing = jnp.max(hull.z.max(axis=1) - keel) / (_LEVELS - 2 * _MARGIN - 1)
     h = spacing * (np.arange(_LEVELS) - _MARGIN)
 
+    @jax.checkpoint  # or each of its intermediates is stacked by a kernel of its own
     def station(y: Array, z: Array) -> tuple[Array, Array]:
         entry = section_entry(y, z, piled_up=piled_up)
         area = jax.vmap(lambda h: wetted_section(y, z - h, hull.length_pp).area)(h)
@@ -99,7 +101,7 @@ def tabulate(
     share = jnp.minimum((plate + small) / (still + small), 1)
     change = linear.real[:, None] * (share - 1) + jnp.maximum(plate - still, 0)
     # Differences as matrices, whose gradients compile quickly. The ship ends ahead of its bow.
-    along, upward = (np.gradient(np.eye(count), axis=0) for count in (strips, _LEVELS))
+    along, upward = (np.asarray(np.gradient(np.eye(n), axis=0)) for n in (strips, _LEVELS))
     closed = along.copy()
     closed[0], closed[-1] = along[0] / 2, -np.abs(along[-1]) / 2
     taper = (closed @ change + (along @ draft)[:, None] / spacing * (change @ upward.T)) / dx

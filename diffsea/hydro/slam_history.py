@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import diffrax
 import equinox as eqx
 import jax
 import jax.numpy as jnp
@@ -15,10 +14,12 @@ from diffsea.hydro.large_motions import Equations, build_equations
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.response import as_vessel
 from diffsea.hydro.solver import Solver
+from diffsea.hydro.stepping import march
 from diffsea.numerics import checks, safe
 from diffsea.numerics.quadrature import gauss
 
 METHODS = ("strip", "szebehely")
+_BLOCK = 128  # steps differentiated at once
 
 
 class History(eqx.Module):
@@ -155,20 +156,12 @@ def _simulate(
     strips: int,
 ) -> History:
     equations = build_equations(model, omega, amplitude, speed, strips, piled_up)
-    accelerate = equations.default if method == "strip" else equations.szebehely
-    dt = 2 * np.pi / equations.omega_e / steps
-    time = dt * np.arange(periods * steps + 1)
-    term = diffrax.ODETerm(lambda t, y, _: jnp.stack([y[1], accelerate(jnp.asarray(t), y)[0]]))
-    # Even steps keep the result smooth in the design. Stepping in a scan, in place of diffeqsolve,
-    # leaves out its run-time checks, which call back to the host.
-    stepper = diffrax.Ralston(scan_kind="bounded")
-
-    @jax.checkpoint
-    def step(state: Array, t: Array) -> tuple[Array, tuple]:
-        after = stepper.step(term, t, t + dt, state, None, None, False)[0]
-        return after, (state[0], jnp.stack(accelerate(t, state)))
-
-    q, accelerations = jax.lax.scan(step, equations.linear_state(time[0]), time)[1]
+    accelerate = Equations.default if method == "strip" else Equations.szebehely
+    dt, count = 2 * np.pi / equations.omega_e / steps, periods * steps + 1
+    # Equal blocks, which overrun the last time by a few steps.
+    blocks = dt * jnp.arange(-(-count // _BLOCK) * _BLOCK).reshape(-1, _BLOCK)
+    path = march(accelerate, equations, equations.linear_state(blocks[0, 0]), blocks, dt)[:count]
+    time, q, accelerations = blocks.ravel()[:count], path[:, 0], path[:, 2:]
     bow, slam = (accelerations @ jnp.stack([1.0, x - model.hydrostatics.lcb])).T
     peak, slam_peak = (_summit(part[-2 * steps - 2 :])[1] for part in (bow, slam))
     return History(time, q[:, 0], -q[:, 1], bow, slam, peak, slam_peak)
