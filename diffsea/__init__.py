@@ -37,6 +37,8 @@ _HOMES = {
     "process.gaussian": ("Process",),
     "hydro.solver": ("Solver",),
     "hydro.model": ("StripModel",),
+    "hydro.imported": ("RAOTable",),
+    "io.raos": ("read_raos",),
     "hydro.motions": ("Motions",),
     "hydro.response": ("girder_raos", "raos", "respond"),
     "design.deck": ("DeckMap", "deck_map"),

@@ -35,6 +35,7 @@ class Motions(eqx.Module):
     def motion(self, dof: str) -> Process:
         """One of the six, in m or rad."""
         check_choice("dof", dof, DOFS)
+        self.vessel.require(dof)
         return self.process.channel(DOFS.index(dof))
 
     def elevation(self, x: ArrayLike, y: ArrayLike = 0.0) -> Process:
@@ -54,6 +55,7 @@ class Motions(eqx.Module):
 
     def displacement(self, at: Point) -> Process:
         """Three channels: forward, to port and up, in m."""
+        self.vessel.require(*DOFS)
         return self.process.with_transfer(self._displacement(at))
 
     def velocity(self, at: Point) -> Process:
@@ -65,6 +67,8 @@ class Motions(eqx.Module):
 
     def relative_motion(self, x: ArrayLike, y: ArrayLike = 0.0) -> Process:
         """The rise of the undisturbed wave up the hull, in m."""
+        central = checks.is_concrete(y) and not np.any(y)
+        self.vessel.require("heave", "pitch", *(() if central else ("roll",)))
         rise = self.elevation(x, y).transfer[0] - self._displacement([x, y, 0.0])[2]
         return self.process.with_transfer(rise)
 

@@ -12,7 +12,7 @@ from diffsea.hydro.motions import Motions
 from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG, warn_of_range
 from diffsea.hydro.sea_lines import solve_lines
 from diffsea.hydro.solver import Solver
-from diffsea.hydro.vessel import Vessel
+from diffsea.hydro.vessel import OUTSIDE_SHARE, Vessel
 from diffsea.numerics import checks
 from diffsea.waves.sea import Sea
 
@@ -56,9 +56,14 @@ def _condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
 
 
 def _check_result(vessel: Vessel, omega: Array, speed: Array, heading: Array, share: Array) -> None:
-    if not isinstance(vessel, StripModel) or not checks.is_concrete(
-        vessel, omega, speed, heading, share
-    ):
+    if not checks.is_concrete(vessel, omega, speed, heading, share):
+        return
+    if not isinstance(vessel, StripModel):
+        with jax.ensure_compile_time_eval():
+            outside = jax.device_get(vessel.outside(omega, heading, share))
+        for cause, message in vessel.range_warnings().items():
+            if outside[cause] > OUTSIDE_SHARE:
+                warn(f"Some {message}")
         return
     w, beta, u = np.asarray(omega), np.asarray(heading), float(speed)
     rolls = bool(np.any(np.abs(np.sin(beta)) > 1e-6))
@@ -100,6 +105,7 @@ def raos(
         raise InputError("roll_amplitude is a single number. Use jax.vmap for several.")
     checks.non_negative(omega=omega, roll_amplitude=roll_amplitude)
     speed, heading = _condition(speed, heading)
+    vessel.check_speed(speed)
     _check_result(vessel, omega, speed, heading, checks.real(1.0))
     return _raos(vessel, omega, speed, heading, checks.real(roll_amplitude))
 
@@ -139,7 +145,9 @@ def respond(
     Unless the sea has an `omega_range`, wave frequencies run from below its energy to the larger
     of 2.5 rad/s and 8 √(g/L). A ship's `roll_damping` is linearised for this sea as a whole.
     """
-    motions = _respond(as_vessel(ship, solver), sea, *_condition(speed, heading))
+    vessel, condition = as_vessel(ship, solver), _condition(speed, heading)
+    vessel.check_speed(speed)
+    motions = _respond(vessel, sea, *condition)
     if checks.is_concrete(motions):
         variance = np.asarray(motions.process.variance)
         share = checks.real(variance / max(variance.sum(), 1e-30))

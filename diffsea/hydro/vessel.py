@@ -9,6 +9,8 @@ from diffsea.hydro.roll_damping import RollLaw, RollLines
 from diffsea.hydro.solver import Solver
 
 DOFS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+# The share of a sea's energy that may lie outside a vessel's range without a warning.
+OUTSIDE_SHARE = 0.02
 
 
 class Lines(eqx.Module):
@@ -56,6 +58,20 @@ class Vessel(eqx.Module):
 
     def damping_figures(self, speed: Array) -> dict[str, Array]:
         """What `warn_of_range` needs to judge the roll damping."""
+        return {}
+
+    def require(self, *dofs: str) -> None:
+        """Refuse motions that are not known."""
+
+    def check_speed(self, speed: ArrayLike) -> None:
+        """Refuse a speed at which the motions are not known."""
+
+    def outside(self, omega: Array, heading: Array, share: Array) -> dict[str, Array]:
+        """The sum of `share` over the waves for which the motions are not known, by cause."""
+        return {}
+
+    def range_warnings(self) -> dict[str, str]:
+        """What to say of each cause in `outside`."""
         return {}
 
     @abc.abstractmethod
