@@ -15,7 +15,9 @@ from diffsea.study.study import read_study
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     design = {"minimise": "slams", "variables": {"hull.beam_scale": [0.9, 1.1]}}
-    return read_study(write(tmp_path_factory.mktemp("report"), cargo(title=NAME, design=design)))
+    scatter = {"table": "iacs_rec34_rev1", "omega_range": [0.25, 1.6]}
+    settings = cargo(title=NAME, design=design, scatter=scatter)
+    return read_study(write(tmp_path_factory.mktemp("report"), settings))
 
 
 PAGES = {
