@@ -1,6 +1,7 @@
 """What diffsea raises and warns. Free of JAX, so that the command line starts quickly."""
 
 import difflib
+import logging
 import warnings
 from collections.abc import Iterable
 
@@ -15,6 +16,11 @@ class RangeWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, RangeWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    """Say what was assumed. The command line shows it on standard error."""
+    logging.getLogger("diffsea").info(message)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from diffsea.io.section_files import even_contour, geomet_text
+
 # PDSTRIP's results have y to starboard and z down.
 _AXES = np.array([1, -1, -1, 1, -1, -1])
 
@@ -32,12 +34,7 @@ def contours(ship, points):
         if not (wet := lengths[i] > 0).any():
             continue
         y, z = np.r_[y0[i, wet][0], y1[i, wet]], np.r_[z0[i, wet][0], z1[i, wet]]
-        girth = np.r_[0, np.cumsum(lengths[i, wet])]
-        at = np.linspace(0, girth[-1], points)
-        y, z = np.interp(at, girth, y), np.interp(at, girth, z)
-        # PDSTRIP refuses a section too thin to hold its sources.
-        y[1:] = np.maximum(y[1:], 0.2 * at[1])
-        yield x, y, z
+        yield x, *even_contour(y, z, points)
 
 
 def _line(*values):
@@ -47,11 +44,8 @@ def _line(*values):
 def write_input(folder, ship, omega, speeds, headings, points):
     """Write the two input files, with the origin on the waterline above the centre of gravity."""
     h, g = ship.hydrostatics, float(ship.g)
-    stations = list(contours(ship, points))
-    geometry = [_line(len(stations), "t", ship.draft)]
-    for x, y, z in stations:
-        geometry += [_line(x - h.lcb, points, 0), _line(*y), _line(*z)]
-    (folder / "geometry").write_text("\n".join(geometry) + "\n")
+    stations = [(x - h.lcb, y, z) for x, y, z in contours(ship, points)]
+    (folder / "geometry").write_text(geomet_text(stations, ship.draft))
 
     # Angles run from −90° to 90°; PDSTRIP adds their mirror images fore and aft.
     degrees = np.degrees(np.arcsin(np.sin(headings))).round(4) + 0.0

@@ -1,12 +1,10 @@
 """What every command shares: JAX's set-up, progress, warnings, errors and output."""
 
-import os
+import logging
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -17,29 +15,10 @@ from rich.text import Text
 
 from diffsea.errors import InputError, RangeWarning
 from diffsea.io.files import to_json
+from diffsea.runtime import configure_jax
 
 if TYPE_CHECKING:
     from diffsea.report.tables import Table
-
-
-def configure_jax() -> None:
-    """Turn on float64, and keep compiled code for the next run."""
-    # This jaxlib's older CPU code generator compiles twice as fast, and its code runs faster.
-    if version("jaxlib").startswith("0.10.") and "emitters" not in os.environ.get("XLA_FLAGS", ""):
-        flags = os.environ.get("XLA_FLAGS", "")
-        os.environ["XLA_FLAGS"] = f"{flags} --xla_cpu_use_fusion_emitters=false"
-    import jax
-
-    jax.config.update("jax_enable_x64", True)
-    if not jax.config.values["jax_compilation_cache_dir"]:
-        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = Path(home or os.path.expanduser("~/.cache")) / "diffsea"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            return
-        jax.config.update("jax_compilation_cache_dir", str(folder))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
 
 
 class Terminal:
@@ -91,6 +70,21 @@ def _grid(table: "Table") -> Grid:
 
 
 @contextmanager
+def _notes(terminal: Terminal) -> Iterator[None]:
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            terminal.errors.print(f"Note: {record.getMessage()}", style="dim")
+
+    logger, handler = logging.getLogger("diffsea"), Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
 def running(as_json: bool) -> Iterator[Terminal]:
     for stream in (sys.stdout, sys.stderr):
         # Units such as m/s² must not crash an old Windows console.
@@ -98,7 +92,7 @@ def running(as_json: bool) -> Iterator[Terminal]:
             stream.reconfigure(errors="replace")
     terminal = Terminal(as_json)
     try:
-        with terminal.bar, warnings.catch_warnings():
+        with terminal.bar, _notes(terminal), warnings.catch_warnings():
             warnings.simplefilter("always", RangeWarning)
             warnings.showwarning = terminal.warn
             configure_jax()

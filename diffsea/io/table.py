@@ -3,17 +3,20 @@
 import csv
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike, read_text
+from diffsea.io.files import PathLike, read_bytes, read_text
+from diffsea.io.sheets import read_sheet
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+MAX_ROWS = 5_000_000
+_TYPOGRAPHY = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 _SPELLINGS = {"metre": "m", "meter": "m", "feet": "ft", "foot": "ft", "inch": "in", "inche": "in"}
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[ ',.])\d{3}((?P=group)\d{3})*(?!(?P=group))([.,]\d+)?"
 )
@@ -25,15 +28,16 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+def is_number(cell: str) -> bool:
+    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         # A unit stays with its name.
         return [
-            cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+            cell.strip('"')
+            for cell in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
         ]
     parts = (
         next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -48,7 +52,8 @@ def _delimiter(lines: Sequence[str]) -> str:
 
     def score(delimiter: str) -> float:
         rows = ([cell for cell in _split(line, delimiter) if cell] for line in lines)
-        return sum(sum(map(_is_number, row)) / len(row) for row in rows if len(row) > 1)
+        shares = (sum(map(is_number, row)) / len(row) for row in rows if len(row) > 1)
+        return sum(share for share in shares if share > 0.5)
 
     return max("\t; ,|", key=score)
 
@@ -60,6 +65,8 @@ class Table:
     path: PathLike
     rows: list[Row]
     decimal: str
+    delimiter: str = ","
+    notes: list[str] = field(default_factory=list)
 
     def fail(self, row: Row, message: str) -> InputError:
         return InputError(f"{self.path}, line {row.line}: {message}")
@@ -82,10 +89,10 @@ class Table:
         )
 
 
-def read_table(path: PathLike) -> Table:
-    text = read_text(path).translate(
-        {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
-    )
+def _text_rows(path: PathLike) -> tuple[list[Row], str]:
+    text = read_text(path).translate(_TYPOGRAPHY)
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{path}: more than {MAX_ROWS:,} rows. Export fewer.")
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not lines:
         raise InputError(f"{path}: the file is empty. Check that it was saved.")
@@ -94,18 +101,31 @@ def read_table(path: PathLike) -> Table:
         rows = [Row(n, _split(line, delimiter)) for n, line in lines]
     except csv.Error as error:
         raise InputError(f"{path}: {error}. Check the quotation marks.") from None
-    rows = [row for row in rows if any(row.cells)]
+    return [row for row in rows if any(row.cells)], delimiter
+
+
+def read_table(path: PathLike, sheet: str | None = None) -> Table:
+    """A text table, or a sheet of an .xlsx workbook: the one named, or the first with a table."""
+    raw, notes = read_bytes(path), list[str]()
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or encrypted workbook. Save it as .xlsx or CSV.")
+    if raw.startswith(b"PK\x03\x04"):
+        found, notes = read_sheet(path, raw, sheet)
+        rows = [Row(n, [cell.translate(_TYPOGRAPHY) for cell in cells]) for n, cells in found]
+        delimiter = ","
+    else:
+        rows, delimiter = _text_rows(path)
     # 1,234 and 1.234 say nothing of the decimal sign; other numbers do.
-    numbers = [cell for row in rows for cell in row.cells if _is_number(cell)]
+    numbers = [cell for row in rows for cell in row.cells if is_number(cell)]
     telling = [c for c in numbers if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", c)] or numbers
     signs = [m[1] for cell in telling if (m := re.search(r"([.,])\d*([eE][+-]?\d+)?$", cell))]
     signs = signs or [sign for cell in numbers for sign in ".," if sign in cell]
-    return Table(path, rows, "," if signs.count(",") > signs.count(".") else ".")
+    return Table(path, rows, "," if signs.count(",") > signs.count(".") else ".", delimiter, notes)
 
 
 def split_heading(cell: str) -> tuple[str, str | None]:
     """A column's name and unit, from forms such as 'X (mm)', 'x [ft]', 'x/m' or 'x_m'."""
-    text = cell.lower().lstrip("#%! ").strip()
+    text = " ".join(cell[:200].split()).lower().lstrip("#%! ").strip()
     match = _BRACKETED.fullmatch(text) or re.fullmatch(
         r"(.+?)(?:\s+in\s+|[\s_/,]+)(m|cm|mm|ft|in|kg|t|s|hz|deg|rad)", text
     )
@@ -139,8 +159,8 @@ def read_columns(table: Table, names: Mapping[str, Sequence[str]]) -> dict[str, 
             )
             break
     if header is None:
-        first = next((row for row in table.rows if not _is_comment(row)), None)
-        if first is None or len(first.cells) != len(names) or not all(map(_is_number, first.cells)):
+        first = next((row for row in table.rows if not is_comment(row)), None)
+        if first is None or len(first.cells) != len(names) or not all(map(is_number, first.cells)):
             raise InputError(
                 f"{table.path}: no header names the columns {', '.join(names)}. Add one."
             )
@@ -150,7 +170,7 @@ def read_columns(table: Table, names: Mapping[str, Sequence[str]]) -> dict[str, 
         if header is None
         else [r for r in table.rows[header + 1 :] if r.cells != table.rows[header].cells]
     )
-    rows = [row for row in rows if not _is_comment(row)]
+    rows = [row for row in rows if not is_comment(row)]
     if rows and _is_unit_row(rows[0]):
         units = rows.pop(0).cells + [""] * len(table.rows[header or 0].cells)
         columns = {
@@ -174,12 +194,12 @@ def read_columns(table: Table, names: Mapping[str, Sequence[str]]) -> dict[str, 
     }
 
 
-def _is_comment(row: Row) -> bool:
+def is_comment(row: Row) -> bool:
     return row.cells[0].startswith(("#", "%", "!")) and not row.cells[0].endswith(("!", "/A"))
 
 
 def _is_unit_row(row: Row) -> bool:
-    return not any(map(_is_number, row.cells)) and not any(
+    return not any(map(is_number, row.cells)) and not any(
         c.lower() in ("nan", "inf") for c in row.cells
     )
 
