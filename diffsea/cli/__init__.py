@@ -1,6 +1,6 @@
 """The command line."""
 
-from diffsea.cli import deck, design  # noqa: F401  (they register their commands)
+from diffsea.cli import deck, design, inspect, sweep  # noqa: F401  (they register their commands)
 from diffsea.cli.commands import app
 
 

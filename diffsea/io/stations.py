@@ -47,8 +47,16 @@ class FileKeys:
         for key, value in self.given().items():
             if key in choices and (key != "x_origin" or isinstance(value, str)):
                 check_choice(key, str(value), choices[key])
-            elif key not in ("file_format", "sheet") and not np.isfinite(np.asarray(value)).all():
-                raise InputError(f"{key} is {value}. Give finite numbers.")
+            elif key not in ("file_format", "sheet"):
+                array, listed = np.asarray(value), key in ("stations", "waterlines")
+                if (
+                    array.dtype.kind not in "iuf"
+                    or array.ndim > listed
+                    or not (abs(array) < 1e12).all()
+                ):
+                    raise InputError(
+                        f"{key} is {value}. Give {'numbers' if listed else 'a number'}."
+                    )
         for key in ("depth", "station_spacing", "waterline_spacing", "half_beam"):
             if (value := getattr(self, key)) is not None and value <= 0:
                 raise InputError(f"{key} is {value:g}. Give a length above 0, in metres.")

@@ -51,7 +51,7 @@ def _delimiter(lines: Sequence[str]) -> str:
     """The one that leaves the most lines made of numbers. Commas lose ties: they may be decimal."""
 
     def score(delimiter: str) -> float:
-        rows = ([cell for cell in _split(line, delimiter) if cell] for line in lines)
+        rows = ([cell for cell in _split(line, delimiter) if cell.strip("-–—")] for line in lines)
         shares = (sum(map(is_number, row)) / len(row) for row in rows if len(row) > 1)
         return sum(share for share in shares if share > 0.5)
 

@@ -1,0 +1,167 @@
+"""The command that shows what was read from a file, and what was assumed."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from diffsea.cli.commands import Json, app
+from diffsea.cli.terminal import running
+from diffsea.errors import InputError, check_choice
+from diffsea.io.files import protect, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Description = tuple[dict[str, Any], "Figure | None"]
+_LISTS = ("waterlines", "zero_dofs")
+_UNITS = dict.fromkeys(("length_pp", "x_range", "z_range", "beam", "draft", "depth"), "m") | {
+    "volume": "m³",
+    "speeds": "m/s",
+    "omega_range": "rad/s",
+}
+
+
+def _value(key: str, text: str) -> Any:
+    def one(word: str) -> Any:
+        for kind in (int, float):
+            try:
+                return kind(word)
+            except ValueError:
+                continue
+        return word
+
+    if key == "sheet":
+        return text
+    values = [one(word.strip()) for word in text.strip("[]").split(",")]
+    return values if len(values) > 1 or key in _LISTS else values[0]
+
+
+def _keys(words: list[str]) -> dict[str, Any]:
+    """The keys of a study's table, from options such as --x-origin midship."""
+    rest, keys = iter(words), {}
+    for word in rest:
+        name, equals, text = word.partition("=")
+        if not name.startswith("--") or not (text := text if equals else next(rest, "")):
+            raise InputError(f"'{word}' is not a key with a value. Write FILE, then --units mm.")
+        key = name[2:].replace("-", "_")
+        keys[key] = _value(key, text)
+    return keys
+
+
+def _hull(file: Path, keys: dict[str, Any]) -> Description:
+    from diffsea.io.hulls import load_hull
+    from diffsea.io.stations import FILE_KEYS
+    from diffsea.report.hull_files import dimensions, lines_plan
+
+    for key in keys:
+        check_choice("key", key, ("length_pp", "draft", *FILE_KEYS))
+    draft = keys.pop("draft", None)
+    read = load_hull(file, **keys)
+    draft = read.draft if draft is None else draft
+    found = {"kind": "hull", "format": read.format, "units": read.units, "axes": read.axes}
+    result = found | dimensions(read.hull, draft) | {"notes": read.notes}
+    return result, lines_plan(read.hull, draft, file.name)
+
+
+def _study(file: Path, plot: Path | None) -> Description:
+    from diffsea.report.hull_files import dimensions, lines_plan
+    from diffsea.study import build
+    from diffsea.study.study import read_study
+
+    notes: list[str] = []
+
+    def kept(record: logging.LogRecord) -> bool:
+        notes.append(record.getMessage())
+        return False
+
+    logging.getLogger("diffsea").addFilter(kept)
+    try:
+        study = read_study(file)
+    finally:
+        logging.getLogger("diffsea").removeFilter(kept)
+    protect([plot] if plot else [], study.sources)
+    settings = study.inputs.settings
+    result = {
+        "kind": "study",
+        "format": "study file",
+        "title": study.title,
+        "files": [str(source) for source in study.sources[1:]],
+        "criteria": list(settings.get("criteria", {})),
+    }
+    if "raos" in settings:
+        return result | {"notes": notes}, None
+    ship = build.ship(study.inputs)
+    result |= dimensions(ship.hull, float(ship.draft))
+    result["volume"] = float(ship.hydrostatics.volume)
+    return result | {"notes": notes}, lines_plan(ship.hull, float(ship.draft), study.title)
+
+
+def _describe(file: Path, keys: dict[str, Any], plot: Path | None) -> Description:
+    from diffsea.io.raos import describe_raos
+    from diffsea.io.seas import describe_sea
+
+    if file.is_dir() or file.suffix.lower() == ".toml":
+        found = _study(file, plot)
+    elif "file_format" in keys or "sheet" in keys:
+        return _hull(file, keys)
+    elif raos := describe_raos(file, **keys):
+        return raos
+    elif sea := describe_sea(file):
+        found = {"kind": "sea"} | sea, None
+    else:
+        return _hull(file, keys)
+    if keys:
+        raise InputError(f"{file}: a {found[0]['format']} takes no {', '.join(keys)}. Remove it.")
+    return found
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_text(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_text, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def inspect(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A hull, RAO, sea or study file.")],
+    length_pp: Annotated[float | None, typer.Option(help="Lpp in m, to check against.")] = None,
+    draft: Annotated[float | None, typer.Option(help="In m, for a hull's volume.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="F.png", help="A picture to write.")] = None,
+    json: Json = False,
+) -> None:
+    """What is read from a file and what is assumed, with a body plan or an RAO plot.
+
+    The keys that describe a file in a study's [hull] or [raos] table are options too, after FILE:
+    --units mm, --x-origin midship, --x-direction aft, --baseline -8, --station-spacing 7,
+    --waterlines 0,1,2.5 and so on.
+    """
+    with running(json) as terminal:
+        from diffsea.io.results import check_suffix
+        from diffsea.report.tables import Table
+
+        if str(file).startswith("--"):
+            raise InputError(f"{file} stands before the file. Write FILE first, then its keys.")
+        if plot:
+            protect([plot], [file])
+            check_suffix(plot, ".png", ".svg", ".pdf")
+        main = {"length_pp": length_pp, "draft": draft}
+        keys = _keys(context.args) | {k: v for k, v in main.items() if v is not None}
+        result, figure = _describe(file, keys, plot)
+        if plot:
+            if figure is None:
+                raise InputError(f"{file}: this {result['format']} has no picture. Drop --plot.")
+            with replacing(plot) as scratch:
+                figure.savefig(scratch, format=plot.suffix[1:].lower(), dpi=130)
+        rows = [
+            [key, f"{_text(value)} {_UNITS.get(key, '')}"]
+            for key, value in result.items()
+            if key not in ("kind", "notes")
+        ]
+        notes = [f"Note: {text}" for text in result.setdefault("notes", [])]
+        table = Table(str(file), ["Read", "As"], rows, (0, 1))
+        terminal.show(result, table, *notes, *([f"Wrote {plot}."] if plot else []))
