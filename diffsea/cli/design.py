@@ -35,6 +35,8 @@ def optimise(
         study = read_study(file)
         study.needs("design")
         targets = [out / name for name in _FILES]
+        if study.inputs.raos is not None:
+            targets[0] = out / "raos.csv"
         protect(targets, study.sources)
         if not (out / "result.json").exists() and (own := [t for t in targets[:3] if t.exists()]):
             raise InputError(
@@ -60,7 +62,8 @@ def optimise(
         write_text(out / "result.json", to_json(result))
         for name, text in baked_files(outcome.end).items():
             write_text(out / name, text)
-        write_hull(out / "hull.stl", build.ship(outcome.end.inputs).hull)
+        if study.inputs.raos is None:
+            write_hull(out / "hull.stl", build.ship(outcome.end.inputs).hull)
         write_text(out / "report.html", reports.optimisation_page(outcome, terminal.warnings))
         checkpoint.path.unlink(missing_ok=True)
         closing = f"{reports.optimisation_summary(outcome)}\nSee {out / 'report.html'}"

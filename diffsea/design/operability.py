@@ -151,8 +151,11 @@ def speed_and_cause(
 ) -> tuple[Array, Array, Array]:
     """The highest safe speed, whether there is one, and the index of the criterion that sets it."""
 
+    def speed(share: Array) -> Array:
+        return vessel.least_speed + share * (top_speed - vessel.least_speed)
+
     def excesses(share: Array) -> Array:
-        motions = respond(vessel, sea, speed=share * top_speed, heading=heading)
+        motions = respond(vessel, sea, speed=speed(share), heading=heading)
         # Far from a limit the logarithm of a rate is huge, and would make the spline ring.
         return jnp.arcsinh(jnp.stack([excess(criterion, motions) for criterion in criteria]))
 
@@ -167,7 +170,8 @@ def speed_and_cause(
     start = shares[jnp.minimum(last, _SPEEDS - 2)]
     share = find_root(lambda s: -safe.least(-between(s)), start, start + shares[1], 30)
     share = jnp.where(holds.any(), jnp.where(holds[-1], 1.0, share), 0.0)
-    return share * top_speed, holds.any(), jnp.where(holds[-1], -1, jnp.argmax(between(share)))
+    safest = jnp.where(holds.any(), speed(share), 0.0)
+    return safest, holds.any(), jnp.where(holds[-1], -1, jnp.argmax(between(share)))
 
 
 def safe_speed(
@@ -183,4 +187,6 @@ def safe_speed(
     It is interpolated between 13 speeds. Lower speeds may still miss a limit, as in roll.
     """
     checks.non_negative(top_speed=top_speed)
-    return speed_and_cause(as_vessel(ship, None), criteria, sea, heading, top_speed)[0]
+    vessel = as_vessel(ship, None)
+    vessel.check_speed(top_speed)
+    return speed_and_cause(vessel, criteria, sea, heading, top_speed)[0]

@@ -95,7 +95,7 @@ class RAOTable(Vessel):
         shape = np.size(speeds), np.size(headings), len(set(dofs)), np.size(omega)
         if np.shape(values) != shape or not all(shape):
             raise InputError(
-                f"values has shape {np.shape(values)}. Give (speeds, headings, dofs, omega): {shape}."
+                f"values has shape {np.shape(values)}. Give {shape}: speed, heading, dof, omega."
             )
         angles, source, signs = rao_grid.whole_circle(np.ravel(np.asarray(headings, float)))
         rows = np.array([dofs.index(dof) if dof in dofs else 0 for dof in DOFS])
@@ -133,6 +133,10 @@ class RAOTable(Vessel):
     @property
     def cut_off(self) -> Array:
         return jnp.maximum(2.5, 8 * jnp.sqrt(self.g / self.length))
+
+    @property
+    def least_speed(self) -> Array:
+        return self.speeds[0]
 
     @property
     def hull(self) -> NoReturn:

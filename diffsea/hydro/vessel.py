@@ -60,6 +60,10 @@ class Vessel(eqx.Module):
         """What `warn_of_range` needs to judge the roll damping."""
         return {}
 
+    @property
+    def least_speed(self) -> ArrayLike:
+        return 0.0
+
     def require(self, *dofs: str) -> None:
         """Refuse motions that are not known."""
 

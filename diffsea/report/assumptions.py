@@ -78,7 +78,7 @@ def _service(settings: build.Settings, scatter: Result) -> list[list[str]]:
 def assumptions(study: Study, result: Result) -> Table:
     settings = study.inputs.settings
     solver, water = build.solver(settings), settings["water"]
-    loading, (speeds, headings) = build.scaled_loading(settings), build.conditions(settings)
+    speeds, headings = build.conditions(settings)
     seas = build.wave_tables(settings["sea"]).values() if "sea" in settings else ()
     rows = [
         ["Theory", f"Linear strip theory in deep water, in {_THEORIES[solver.theory]} form"],
@@ -91,12 +91,22 @@ def assumptions(study: Study, result: Result) -> Table:
         f"frequencies; wave loads at {solver.load_frequencies}; {solver.frequencies} spectral "
         f"lines a direction; {solver.directions} directions where the sea is short-crested"
     )
+    if table := study.inputs.raos:
+        rows[0][1] = f"Imported RAOs of {', '.join(table.dofs)}, in deep-water waves"
+        ship = [["RAOs", _keys(settings["raos"])]]
+        resolution = (
+            f"RAOs at {table.omega.size} frequencies from {table.omega[0]:.3g} to "
+            f"{table.omega[-1]:.3g} rad/s; {solver.directions} directions where the sea is "
+            "short-crested"
+        )
+    else:
+        loading = build.scaled_loading(settings)
+        ship = [["Loading", _loading(loading)], ["Roll damping", _damping(loading)]]
     rows += [
         ["Wave frequencies", _band(settings, result)],
         ["Speeds", f"{_text(np.asarray(speeds) / KNOT)} knots"],
         ["Headings", f"{_text(headings)}°, where 180° is head seas and 90° from starboard"],
-        ["Loading", _loading(loading)],
-        ["Roll damping", _damping(loading)],
+        *ship,
         ["Water", f"{_text(water['rho'])} kg/m³, with g = {_text(water['g'])} m/s²"],
         ["Resolution", resolution],
         ["Files", ", ".join(source.name for source in study.sources)],

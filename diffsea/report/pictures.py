@@ -37,8 +37,9 @@ def raos(axes: Result, values: np.ndarray) -> Picture:
     fastest, headings = int(np.argmax(axes["speed_m_s"])), np.asarray(axes["heading_deg"])
     spread = np.unique(np.linspace(0, headings.size - 1, 7).round().astype(int))
     chosen = np.argsort(-headings)[spread]
-    figure, panels = _panels(len(_RAO_UNITS), 3, 2.7)
-    for ax, (dof, unit) in zip(panels, _RAO_UNITS.items(), strict=True):
+    units = {dof: unit for dof, unit in _RAO_UNITS.items() if dof in axes["dof"]}
+    figure, panels = _panels(len(units), 3, 2.7)
+    for ax, (dof, unit) in zip(panels, units.items(), strict=True):
         amplitudes = abs(values[fastest, chosen, list(axes["dof"]).index(dof)])
         amplitudes = (amplitudes * (180 / np.pi if unit == "°" else 1)).round(9)
         plots.rao_curves(axes["omega_rad_s"], amplitudes, label=f"{dof}, {unit}/m", ax=ax)

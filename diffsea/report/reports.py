@@ -18,6 +18,15 @@ def _basis(study: Study, result: Result) -> list[Part]:
     return [assumptions(study, result), definitions(study)]
 
 
+def _body_plan(*studies: Study) -> list[Part]:
+    """Imported RAOs have none."""
+    from diffsea.report import pictures
+
+    if studies[0].inputs.raos is not None:
+        return []
+    return [pictures.body_plan(*(build.ship(study.inputs) for study in studies))]
+
+
 def evaluation_summary(result: Result) -> str:
     limited = [row for row in result["results"] if row["limit"] is not None]
     missed = tables.grouped([row for row in limited if tables.misses(row)], "criterion")
@@ -34,7 +43,7 @@ def evaluation_page(study: Study, result: Result, warnings: Sequence[str]) -> st
     parts: list[Part] = [
         tables.worst_cases(result),
         *pictures.criterion_polars(result, "Criteria by speed and heading"),
-        pictures.body_plan(build.ship(study.inputs)),
+        *_body_plan(study),
         tables.hydrostatics(result),
         pictures.raos(*transfer_functions(study)),
         tables.criteria(result),
@@ -55,17 +64,20 @@ def sensitivity_tables(result: Result) -> list[Table]:
 def sensitivity_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
     from diffsea.report import pictures
 
-    ship = build.ship(study.inputs)
     means = [rows[0] for rows in tables.grouped(result["ranking"], "criterion").values()]
     parts: list[Part] = [
         Figures([(f"mean {r['criterion']}", number(r["value"], 3), r["unit"]) for r in means]),
         *pictures.tornadoes(result),
-        *([pictures.gradient_map(result["surface"], ship)] if "surface" in result else []),
+        *(
+            [pictures.gradient_map(result["surface"], build.ship(study.inputs))]
+            if "surface" in result
+            else []
+        ),
         slopes.ranking(result),
         *slopes.hessians(result),
         slopes.uncertain_inputs(result),
         *slopes.uncertainty(result),
-        pictures.body_plan(ship),
+        *_body_plan(study),
         *_basis(study, result),
     ]
     summary = "How each criterion answers a small change of one input, with all others held."
@@ -88,7 +100,7 @@ def operability_page(study: Study, result: Result, warnings: Sequence[str]) -> s
         pictures.limiting_heights(result),
         *pictures.operability_polars({"": result}),
         *operability_tables(result),
-        pictures.body_plan(build.ship(study.inputs)),
+        *_body_plan(study),
         *_basis(study, result),
     ]
     return render("Operability", study.title, service.summary(result), parts, warnings)
@@ -128,7 +140,6 @@ def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
     from diffsea.report import pictures, plots
 
     result, objective = outcome.result, outcome.result["objective"]
-    before, after = (build.ship(study.inputs) for study in (outcome.start, outcome.end))
     variables, hydrostatics, criteria, long_term, front = optimisation_tables(outcome)
     headline = [(key, number(objective[key]), objective["unit"]) for key in ("before", "after")]
     in_service: list[Part] = []
@@ -147,7 +158,7 @@ def optimisation_page(outcome: Outcome, warnings: Sequence[str]) -> str:
     parts: list[Part] = [
         Figures(headline),
         Notes("Limits missed", result["violations"], alert=True),
-        pictures.body_plan(after, before),
+        *_body_plan(outcome.end, outcome.start),
         variables,
         Notes("Active constraints", active),
         hydrostatics,

@@ -16,6 +16,7 @@ from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
 from diffsea.hull.weights import MassDistribution
+from diffsea.hydro.imported import FIXED
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG
 from diffsea.hydro.solver import Solver
@@ -54,7 +55,7 @@ def form_parameters(keys: Settings) -> dict[str, float]:
 
 
 def scales(settings: Settings) -> tuple[Any, Any, Any]:
-    length, beam, depth = (settings["hull"][name] for name in SCALES)
+    length, beam, depth = (settings.get("hull", {}).get(name, 1.0) for name in SCALES)
     return length, beam, depth
 
 
@@ -112,6 +113,8 @@ def _roll_damping(table: Settings) -> Ikeda | DecayDamping:
 
 
 def ship(inputs: Inputs) -> Ship:
+    if inputs.raos is not None:
+        raise InputError(f"This needs [hull] in place of [raos]. {FIXED}")
     settings = inputs.settings
     length, beam, depth = scales(settings)
     with located("hull"):
@@ -132,6 +135,8 @@ def solver(settings: Settings) -> Solver:
 
 
 def vessel(inputs: Inputs) -> Vessel:
+    if inputs.raos is not None:
+        return eqx.tree_at(lambda table: table.solver, inputs.raos, solver(inputs.settings))
     return StripModel(ship(inputs), solver(inputs.settings))
 
 
@@ -196,11 +201,15 @@ def conditions(settings: Settings) -> tuple[Array, Array]:
 def check(inputs: Inputs) -> None:
     """Build everything once with concrete numbers, which runs each part's own checks."""
     settings = inputs.settings
-    ship(inputs)
+    if inputs.raos is None:
+        ship(inputs)
+    else:
+        with located("operation"):
+            inputs.raos.check_speed(conditions(settings)[0])
     solver(settings)
     if "sea" in settings:
         sea(settings)
-    hull = parent_hull(inputs)
+    hull = inputs.raos or parent_hull(inputs)
     for name, criterion in criteria(settings, scaled=False).items():
         if (x := criterion.station()) is not None:
             with located(f"criteria.{name}"):

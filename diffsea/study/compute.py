@@ -11,7 +11,7 @@ from diffsea.hydro.girder import regular_loads
 from diffsea.hydro.model import StripModel
 from diffsea.hydro.motions import Motions
 from diffsea.hydro.response import keeps_pace, respond
-from diffsea.hydro.vessel import Vessel
+from diffsea.hydro.vessel import DOFS, Vessel
 from diffsea.numerics import safe
 from diffsea.numerics.batching import chunked_map
 from diffsea.study import build
@@ -68,7 +68,10 @@ def _diagnose(motions: Motions) -> dict[str, Any]:
         variance=process.variance.sum(),
         keeps_pace=safe.divide(jnp.sum(weak * process.variance), process.variance.sum()),
         rolls=jnp.any(jnp.abs(jnp.sin(motions.heading)) > 1e-6),
-        roll=motions.motion("roll").std(),
+        roll=process.channel(DOFS.index("roll")).std(),
+        outside=vessel.outside(
+            motions.omega, motions.heading, safe.divide(process.variance, process.variance.sum())
+        ),
         roll_damping_ratio=motions.roll_damping_ratio,
         damping_figures=vessel.damping_figures(motions.speed),
     )

@@ -15,7 +15,7 @@ from diffsea.hydro.motions import Motions
 from diffsea.io.files import located
 from diffsea.io.results import FORMAT
 from diffsea.numerics.batching import chunked_map
-from diffsea.study import build, compute
+from diffsea.study import build, compute, imported
 from diffsea.study.evaluation import Result, condition_labels, evaluate, warn_where
 from diffsea.study.inputs import Inputs
 from diffsea.study.study import Study
@@ -41,7 +41,8 @@ def mapped_criteria(study: Study, name: str | None) -> dict[str, Criterion]:
 
 @partial(jax.jit, static_argnames=("names", "along", "across"))
 def _maps(inputs: Inputs, names: tuple[str, ...], along: int, across: int) -> dict[str, Any]:
-    settings, hull = inputs.settings, build.ship(inputs).hull
+    settings = inputs.settings
+    hull = imported.deck_outline(inputs.raos) if inputs.raos else build.ship(inputs).hull
     criteria, (length, beam, depth) = build.criteria(settings), build.scales(settings)
 
     def one(criterion: Criterion, motions: Motions) -> tuple[DeckMap, dict[str, Any]]:

@@ -9,11 +9,12 @@ import numpy as np
 from diffsea.errors import warn
 from diffsea.hydro.response import WEAK_THEORY, check_stability, keeps_pace
 from diffsea.hydro.roll_damping import warn_of_range
-from diffsea.hydro.vessel import DOFS
+from diffsea.hydro.vessel import DOFS, OUTSIDE_SHARE
 from diffsea.io.files import located
 from diffsea.io.results import FORMAT
 from diffsea.numerics import checks
 from diffsea.study import build, compute
+from diffsea.study.traces import remembered
 from diffsea.study.study import Study
 
 Result = dict[str, Any]
@@ -46,8 +47,15 @@ def _check_ship(study: Study, hydrostatics: Result, rolls: bool) -> None:
         warn(f"The Froude number reaches {froude:.2f}. Strip theory holds from 0 to about 0.45.")
 
 
+def _warn_outside(study: Study, shares: Result) -> None:
+    for cause, message in study.inputs.raos.range_warnings().items() if study.inputs.raos else ():
+        flags = np.asarray(shares[cause]) > OUTSIDE_SHARE
+        warn_where(flags, study.inputs.settings, f"some {message}")
+
+
 def _warn_of(found: Result, settings: build.Settings) -> None:
-    warn_where(found["keeps_pace"] > 0.05, settings, WEAK_THEORY)
+    if "hull" in settings:
+        warn_where(found["keeps_pace"] > 0.05, settings, WEAK_THEORY)
     if found["rolls"].any():
         warn_of_range(found["damping_figures"])
     loading = settings.get("loading")
@@ -77,7 +85,9 @@ def evaluate(study: Study) -> Result:
     """Hydrostatics, and every criterion at every speed and heading."""
     study.needs("sea", "criteria")
     settings = study.inputs.settings
-    found = jax.device_get(compute.assess(study.inputs))
+    with located(study.path):
+        found = jax.device_get(remembered(compute.assess, study.inputs))
+    _warn_outside(study, found["outside"])
     _check_ship(study, found["hydrostatics"], bool(found["rolls"].any()))
     _warn_of(found, settings)
     results = [
@@ -106,7 +116,10 @@ def evaluate(study: Study) -> Result:
 def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[Result, np.ndarray]:
     """The axes, and RAOs as (speed, heading, dof, frequency). By default λ/L is 10 to 0.2."""
     settings = study.inputs.settings
-    g, length = settings["water"]["g"], settings["hull"]["length_pp"]
+    g, length = settings["water"]["g"], (settings.get("hull") or settings["raos"])["length_pp"]
+    table = study.inputs.raos
+    if omega is None and table is not None:
+        omega = np.asarray(table.omega)
     if omega is None:
         omega = (np.sqrt(2 * np.pi * g / length) * np.linspace(0.1**0.5, 5**0.5, 60)).round(4)
     checks.non_negative(omega=omega)
@@ -120,7 +133,12 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
     weak = np.asarray(
         keeps_pace(omega, omega - omega**2 * speed * np.cos(beta)[:, None] / g, speed, length)
     )
-    if weak.any():
+    dofs = [*DOFS, "vbm_midship"][: raos.shape[2]]
+    if table is not None:
+        dofs, raos = list(table.dofs), raos[:, :, [DOFS.index(dof) for dof in table.dofs]]
+        shares = jax.vmap(table.outside, (None, 0, None))(omega, beta, np.ones(()))
+        _warn_outside(study, {n: np.tile(s, (len(speeds), 1)) for n, s in shares.items()})
+    elif weak.any():
         affected = omega[weak.any(axis=(0, 1))]
         span = f"from ω = {affected.min():.3g} to {affected.max():.3g} rad/s {WEAK_THEORY}"
         warn_where(weak.any(axis=2), settings, span)
@@ -128,5 +146,5 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
         speed_m_s=speeds,
         heading_deg=headings,
         omega_rad_s=omega,
-        dof=[*DOFS, "vbm_midship"][: raos.shape[2]],
+        dof=dofs,
     ), raos

@@ -14,10 +14,11 @@ from jaxtyping import ArrayLike
 from diffsea.errors import InputError, suggest
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import VARIABLES
+from diffsea.hydro.imported import FIXED, RAOTable
 from diffsea.numerics import checks
 
 # These say what to do with the ship, and are no part of what is computed.
-_TASKS = ("format", "title", "design", "sweep")
+_TASKS = ("format", "title", "design", "sweep", "uncertainty")
 _SLOT = "\0"
 
 
@@ -53,25 +54,34 @@ class Inputs(eqx.Module):
     layout: str = eqx.field(static=True)
     # The shape variables in use: given a value, or replaced. The others are never traced.
     shaped: tuple[str, ...] = eqx.field(static=True, default=())
+    raos: RAOTable | None = None
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any], hull: Hull | None) -> "Inputs":
+    def from_settings(
+        cls, settings: dict[str, Any], hull: Hull | None, raos: RAOTable | None = None
+    ) -> "Inputs":
         numbers: dict[str, Any] = {}
         table = {key: value for key, value in settings.items() if key not in _TASKS}
         layout = json.dumps(_take_numbers(table, "", numbers))
         shaped = tuple(name for name in VARIABLES if np.any(numbers.get(f"hull.{name}", 0.0)))
-        return cls(numbers, hull, layout, shaped)
+        return cls(numbers, hull, layout, shaped, raos)
 
     @property
     def settings(self) -> dict[str, Any]:
         return _put_numbers(json.loads(self.layout), self.numbers)
 
     def with_settings(self, settings: dict[str, Any]) -> "Inputs":
-        return Inputs.from_settings(settings, self.hull)
+        return Inputs.from_settings(settings, self.hull, self.raos)
+
+    def is_fixed(self, path: str) -> bool:
+        """Whether imported RAOs have this number built in."""
+        return self.raos is not None and path.startswith(("hull.", "loading.", "raos.", "water."))
 
     def locate(self, path: str) -> tuple[str, tuple[int, ...]]:
         """The key and the index within it, for a path such as 'loading.gyradii.0'."""
         key = re.sub(r"\[(\d+)\]", r".\1", path.strip())
+        if self.is_fixed(key):
+            raise InputError(f"'{path}' cannot be varied. {FIXED}")
         index: tuple[int, ...] = ()
         while key not in self.numbers and (match := re.fullmatch(r"(.*)\.(\d+)", key)):
             key, index = match[1], (int(match[2]), *index)

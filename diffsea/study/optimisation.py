@@ -51,6 +51,8 @@ def _variables(study: Study) -> dict[str, Variable]:
                 ).settings
                 validate(plain_settings(moved, study.inputs.hull is not None))
                 build.criteria(moved, scaled=False)
+                if study.inputs.raos is not None:
+                    study.inputs.raos.check_speed(build.conditions(moved)[0])
     return variables
 
 

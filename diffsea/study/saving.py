@@ -7,7 +7,7 @@ import numpy as np
 import tomli_w
 
 from diffsea.io.hulls import offsets_text
-from diffsea.study import build
+from diffsea.study import build, imported
 from diffsea.study.schema import FORMAT
 from diffsea.study.study import Study
 
@@ -31,11 +31,17 @@ def plain_settings(settings: build.Settings, from_file: bool) -> build.Settings:
     plain = {"format": FORMAT} | _plain(settings)
     if from_file:
         plain["hull"] = {"file": OFFSETS} | plain["hull"]
+    if "raos" in plain:
+        plain["raos"] = {"file": imported.SAVED} | plain["raos"]
     return plain
 
 
 def baked_files(study: Study) -> dict[str, str]:
-    """The text of the offsets, and of a study that evaluates them."""
+    """The text of the offsets or the RAOs, and of a study that evaluates them."""
+    if study.inputs.raos is not None:
+        table, keys = imported.saved(study.inputs.raos)
+        plain = plain_settings(study.inputs.settings | {"raos": keys}, False)
+        return {imported.SAVED: table, "study.toml": tomli_w.dumps({"title": study.title} | plain)}
     settings, ship = study.inputs.settings, build.ship(study.inputs)
     hull = ship.hull
     for name, criterion in build.criteria(settings).items():

@@ -73,6 +73,21 @@ class HullKeys(Section):
     shape: list[list[float]] | None = None
     shape_size: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
     form_factor: NonNegative | None = None
+    file_format: str | None = None
+    units: str | None = None
+    x_origin: str | float | None = None
+    x_direction: Literal["forward", "aft"] | None = None
+    baseline: float | None = None
+    centreline: float | None = None
+    up_axis: Literal["y", "z"] | None = None
+    depth: Positive | None = None
+    sheet: str | None = None
+    rows: Literal["stations", "waterlines"] | None = None
+    stations: int | list[float] | None = None
+    waterlines: list[float] | None = None
+    station_spacing: Positive | None = None
+    waterline_spacing: Positive | None = None
+    half_beam: Positive | None = None
 
     @model_validator(mode="after")
     def _source(self) -> "HullKeys":
@@ -130,6 +145,30 @@ class LoadingKeys(Section):
     mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
     roll_damping_ratio: NonNegative = 0.0
     roll_damping: RollDampingKeys | None = None
+
+
+class RaosKeys(Section):
+    file: str
+    length_pp: Positive | None = None
+    centre_of_gravity: Triple | None = None
+    reference_point: Triple | None = None
+    draft: Positive | None = None
+    trim: float | None = None
+    depth: Positive | None = None
+    beam: Positive | None = None
+    zero_dofs: list[str] | None = None
+    phase: str | None = None
+    head_seas_deg: Literal[180, 0] | None = None
+    waves_at_90_from: str | None = None
+    axes: str | None = None
+    frequency_unit: str | None = None
+    heading_unit: str | None = None
+    phase_unit: str | None = None
+    rotation_unit: str | None = None
+    dof: str | None = None
+    speed: NonNegative | None = None
+    ulen: Positive | None = None
+    rotation_centre: Triple | None = None
 
 
 class WaterKeys(Section):
@@ -256,11 +295,34 @@ class DesignKeys(Section):
     constraints: Annotated[dict[str, Bounds], BeforeValidator(_flattened)] = {}
 
 
+class Span(Section):
+    start: float = Field(alias="from")
+    to: float
+    count: Annotated[int, Field(gt=0, le=10**6)] | None = None
+
+
+class SweepKeys(Section):
+    paths: dict[str, Several | Span]
+    samples: Annotated[int, Field(gt=0, le=10**7)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    file: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_paths(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        flat = _flattened(table)
+        paths = {key: flat.pop(key) for key in list(flat) if "." in key}
+        return flat | {"paths": paths}
+
+
 class StudyKeys(Section):
     format: Literal[1] = 1
     title: str | None = None
-    hull: HullKeys
-    loading: LoadingKeys
+    hull: HullKeys | None = None
+    loading: LoadingKeys | None = None
+    raos: RaosKeys | None = None
     water: WaterKeys = Field(default_factory=WaterKeys)
     solver: SolverKeys = Field(default_factory=SolverKeys)
     operation: OperationKeys
@@ -270,4 +332,5 @@ class StudyKeys(Section):
     standard: StandardKeys | None = None
     criteria: dict[str, dict[str, Any]] = {}
     design: DesignKeys | None = None
+    sweep: SweepKeys | None = None
     uncertainty: Annotated[dict[str, NonNegative], BeforeValidator(_flattened)] | None = None

@@ -11,7 +11,7 @@ from jaxtyping import Array
 
 from diffsea.design import sensitivity as calculus
 from diffsea.design.surface import surface_gradient
-from diffsea.errors import InputError, check_choice
+from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.offsets import Hull
 from diffsea.hydro.model import StripModel
 from diffsea.io.files import located
@@ -31,6 +31,7 @@ def _default_paths(inputs: Inputs) -> list[str]:
         path
         for path, value in inputs.numbers.items()
         if path.rpartition(".")[2] not in bookkeeping
+        and not inputs.is_fixed(path)
         and not (path.startswith("operation.") and "weight" in path)
         and path.startswith(("hull.", "loading.", "water.", "operation.", "sea.", "criteria."))
         and (value.size <= 3 or "operation." in path)
@@ -128,7 +129,10 @@ def sensitivity(
         asked = wrt or _default_paths(inputs)
         paths = list(dict.fromkeys(entry for path in asked for entry in entries(inputs, path)))
         deviations = uncertainty.deviations(study)
+        if inputs.raos and inputs.raos.speeds.size == 1 and any(".speed" in p for p in paths):
+            warn("The RAOs are for one speed, so speed acts only through the encounter frequency.")
         if surface is not None:
+            build.ship(inputs)  # imported RAOs have no surface
             check_choice("criterion", surface, inputs.settings["criteria"])
         if hessian and len(paths) > _HESSIAN_SIZE:
             raise InputError(

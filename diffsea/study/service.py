@@ -63,7 +63,7 @@ def complete_scatter(settings: Settings, file: Path | None) -> None:
 
 def expand_standard(table: dict[str, Any], settings: Settings) -> dict[str, Any]:
     """The criteria of [standard], before the study's own, which replace those of the same name."""
-    keys, length = settings["standard"], settings["hull"]["length_pp"]
+    keys, length = settings["standard"], (settings.get("hull") or settings["raos"])["length_pp"]
     places = keys["bridge"], keys.get("bow_x", length), keys.get("slam_x", 0.85 * length)
     criteria = set_keys(keys["name"], *places, settings["water"]["g"]) | table.get("criteria", {})
     return {name: value for name, value in table.items() if name != "standard"} | {

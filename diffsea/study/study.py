@@ -15,7 +15,8 @@ from diffsea.io import seas
 from diffsea.io.files import PathLike, located, read_text
 from diffsea.io.hulls import read_hull
 from diffsea.io.masses import read_masses
-from diffsea.study import build, service
+from diffsea.io.stations import FILE_KEYS
+from diffsea.study import build, imported, service
 from diffsea.study.inputs import Inputs
 from diffsea.study.validation import validate
 
@@ -84,16 +85,21 @@ def read_study(path: PathLike) -> Study:
 
     with located(file):
         settings = validate(table := _parse(read_text(file)))
+        raos = imported.read(named(settings["raos"]), settings) if "raos" in settings else None
         if "standard" in settings:
-            settings = validate(service.expand_standard(table, settings))
-        keys, hull = settings["hull"], None
+            read = {"raos": settings["raos"]} if raos else {}
+            settings = validate(service.expand_standard(table, settings)) | read
+        keys, hull, loading = settings.get("hull", {}), None, settings.get("loading", {})
         # Fixed here, so that the hull keeps its form when the loading changes.
-        if settings["loading"]["draft"] > 0:
+        if loading.get("draft", 0) > 0:
             keys.setdefault("design_draft", settings["loading"]["draft"])
         with located("hull"):
             if "file" in keys:
-                hull = read_hull(named(keys), length_pp=keys["length_pp"])
-            else:
+                reading = {key: keys.pop(key) for key in FILE_KEYS if key in keys}
+                hull = read_hull(named(keys), length_pp=keys["length_pp"], **reading)
+            elif keys:
+                if spare := [key for key in FILE_KEYS if key in keys]:
+                    raise InputError(f"{spare[0]} describes a file, but there is none. Remove it.")
                 keys["parameters"] = build.form_parameters(keys)
         for place, waves in build.wave_tables(settings["sea"]).items() if "sea" in settings else ():
             with located(place):
@@ -101,19 +107,21 @@ def read_study(path: PathLike) -> Study:
                     _read_waves(named(waves), waves)
                 if waves.get("spectrum") == "jonswap":
                     waves.setdefault("gamma", 3.3)
-        if "file" in (masses := settings["loading"].get("mass_distribution", {})):
+        if "file" in (masses := loading.get("mass_distribution", {})):
             with located("loading.mass_distribution"):
                 masses["x"], masses["mass"] = read_masses(named(masses))
         if scatter := settings.get("scatter"):
             service.complete_scatter(settings, named(scatter) if "file" in scatter else None)
-        inputs = Inputs.from_settings(settings, hull)
+        inputs = Inputs.from_settings(settings, hull, raos)
         if masses:
             # A small mismatch only warns, as a design moves away from the one that was weighed.
             with warnings.catch_warnings(action="ignore"):
                 if mismatch := build.ship(inputs).mass_mismatch(0.05):
                     raise InputError(f"loading.mass_distribution: {mismatch}")
         build.check(inputs)
+    if "file" in settings.get("sweep", {}):
+        sources.append(file.parent / settings["sweep"]["file"])
     tasks: dict[str, Any] = {
-        name: settings[name] for name in ("design", "sweep") if name in settings
+        name: settings[name] for name in ("design", "sweep", "uncertainty") if name in settings
     }
     return Study(file, settings.get("title", file.stem), inputs, tasks, tuple(sources))

@@ -67,7 +67,7 @@ def carry(study: Study, places: list[tuple], slopes: Result, samples: int, seed:
     if not samples:
         return {"inputs": std, "results": rows}
     with warnings.catch_warnings(action="ignore"):
-        upright = bool(build.ship(inputs).hydrostatics.gm > 0)
+        upright = inputs.raos is None and bool(build.ship(inputs).hydrostatics.gm > 0)
     found = jax.device_get(
         monte_carlo(
             Partial(changed_values, inputs),

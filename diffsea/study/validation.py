@@ -108,6 +108,11 @@ def validate(table: dict[str, Any]) -> dict[str, Any]:
             "Upgrade diffsea, or correct the key."
         )
     settings = _checked(StudyKeys, table)
+    for name in ("hull", "loading", "loadings"):
+        if "raos" in settings and name in settings:
+            raise InputError(f"[raos] stands in for [{name}]. Remove one of the two.")
+        if name != "loadings" and not {"raos", name} & set(settings):
+            raise InputError(f"'{name}' is missing. Add it, or give [raos] in place of a hull.")
     for name, keys in settings["criteria"].items():
         with located(f"criteria.{name}"):
             if "kind" not in keys:
