@@ -162,7 +162,8 @@ def test_inspect_shows_what_was_assumed(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_saved_on_windows_is_inspected(tmp_path, encoding):
     study = study_files.write(tmp_path, study_files.cargo(title="Åland"))
-    study.write_bytes(study.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
+    text = study.read_text("utf-8").replace("\n", "\r\n").replace('= "Åland"', "=\xa0“Åland”")
+    study.write_bytes(text.encode(encoding))
     result = run_json("inspect", study)
     assert (result["title"], result["length_pp"]) == ("Åland", 151.18)
-    assert "read as metres" in result["notes"][0] and result["warnings"] == []
+    assert "read as metres" in result["notes"][-1] and result["warnings"] == []

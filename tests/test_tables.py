@@ -64,3 +64,24 @@ def test_the_labels_of_a_classic_table_are_understood(tmp_path):
     file.write_text(head + rows.replace("2000,3000,3000", "2000,,3000"), encoding="utf-8")
     with pytest.raises(InputError, match="line 5: a half-breadth is missing"):
         load_hull(file, length_pp=40, station_spacing=4, waterlines=[0, 1, 2, 4])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("Ship 12, rev 3, 2020\nx (m),z=0,z=2,z=4\n0,4,5,6\n50,4,5,6\n100,4,5,6\nBy AB,,,\n", {}),
+        ("Station,x,WL 0,WL 2,WL 4\n0,0,4,5,6\n1,50,4,5,6\n2,100,4,5,6\n", {}),
+        ("Station,0,1,2\nx,0,50,100\n0,4,4,4\n2,5,5,5\n4,6,6,6\n", {}),
+        ("4,0,2,x,remark\nm,m,m,m,\n6,4,5,0,ok\n6,4,5,100,\n6,4,5,50,ok\n", {}),
+        ("x  WL 0  WL 2  WL 4\n0 4 5 6\n50 4 5 6\n100 4 5 6\n", {}),
+        ("Station,0,2,4\nAP,4,5,6\n5,4,5,6\nFP,4,5,6\n", {"station_spacing": 10}),
+        ("Breadths in cm\nx (m),0,2,4\n0,400,500,600\n100,400,500,600\n", {}),
+        ("x (m),0,2,4\n0,400,500,600\n100,400,500,600\n", {"units": "cm"}),
+        ("1 0 4 0\n1 0 5 2\n1 0 6 4\n2 100 4 0\n2 100 5 2\n2 100 6 4\n", {}),
+    ],
+)
+def test_layouts_of_one_barge(tmp_path, text, keys):
+    (tmp_path / "t.csv").write_text(text)
+    offsets = load_hull(tmp_path / "t.csv", length_pp=100, **keys).hull.offsets()
+    ends = [[x, y, z] for x in (0, 100) for y, z in ((4, 0), (5, 2), (6, 4))]
+    assert offsets[[0, 1, 2, -3, -2, -1]] == pytest.approx(np.array(ends))

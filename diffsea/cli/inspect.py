@@ -83,7 +83,7 @@ def _study(file: Path, plot: Path | None) -> Description:
         logging.getLogger("diffsea").removeFilter(kept)
     protect([plot] if plot else [], study.sources)
     settings = study.inputs.settings
-    result = {
+    result: dict[str, Any] = {
         "kind": "study",
         "format": "study file",
         "title": study.title,

@@ -37,7 +37,7 @@ def _port_points(contour: np.ndarray) -> np.ndarray:
 
 
 def port_of_loop(loop: np.ndarray) -> np.ndarray:
-    """The port half of a closed contour that may start anywhere and cross the centre plane often."""
+    """The port half of a closed contour that starts anywhere, and may have several parts."""
     if (loop[:, 0] <= 0).all():
         return _port_points(loop)
     loop = np.roll(loop, -np.argmin(loop[:, 0]), axis=0)

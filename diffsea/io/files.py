@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from diffsea.errors import InputError
+from diffsea.errors import InputError, note
 
 PathLike = str | os.PathLike[str]
 MAX_BYTES = 256 * 2**20
@@ -45,7 +45,7 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"{file}: {error.strerror}. Check the file's name and folder.") from None
 
 
-def _decode(raw: bytes) -> str:
+def _decode(raw: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding)
@@ -56,6 +56,8 @@ def _decode(raw: bytes) -> str:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
         pass
+    if Path(path).suffix.lower() == ".toml":  # the one kind whose words are used
+        note(f"{Path(path).name} is not UTF-8, so its code page is guessed. Check any accents.")
     # A few accents among ASCII are too little to detect, and are nearly always Windows-1252.
     foreign = sum(a > 127 and b > 127 for a, b in zip(raw[:100_000], raw[1:100_001], strict=False))
     if foreign > 8:
@@ -69,7 +71,7 @@ def _decode(raw: bytes) -> str:
 def read_text(path: PathLike) -> str:
     """The file's text in any common encoding, with plain line ends."""
     try:
-        text = _decode(read_bytes(path))
+        text = _decode(read_bytes(path), path)
     except UnicodeError:
         text = "\0"
     if "\0" in text:

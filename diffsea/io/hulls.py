@@ -9,7 +9,7 @@ import numpy as np
 
 from diffsea.errors import InputError, check_choice, note, suggest
 from diffsea.hull.offsets import Hull
-from diffsea.io import meshes, offset_tables, section_files
+from diffsea.io import classic_tables, meshes, point_tables, section_files
 from diffsea.io.files import PathLike, located, read_bytes, replacing, write_text
 from diffsea.io.slicing import sliced
 from diffsea.io.stations import FILE_KEYS, FileKeys, Stations, place
@@ -34,7 +34,7 @@ _SECTIONS = {
     "mgf": section_files.read_mgf,
     "gf": section_files.read_ghs,
 }
-_TABLES = {"points": offset_tables.read_long, "table": offset_tables.read_classic}
+_TABLES = {"points": point_tables.read_long, "table": classic_tables.read_classic}
 _MESHES = {"stl": meshes.read_stl, "obj": meshes.read_obj}
 _ONLY_FOR = {
     ("rows", "waterlines", "waterline_spacing"): {"table"},
@@ -73,7 +73,7 @@ def _stations(path: PathLike, keys: FileKeys, length_pp: float | None) -> tuple[
     kind = keys.file_format or _format(path)
     if kind is None or kind in _TABLES:
         table = read_table(path, keys.sheet)
-        kind = kind or ("points" if offset_tables.is_long(table) else "table")
+        kind = kind or ("points" if point_tables.is_long(table) else "table")
     check_choice("file_format", kind, FORMATS)
     for names, kinds in _ONLY_FOR.items():
         if kind not in kinds and (spare := [name for name in names if name in keys.given()]):

@@ -134,7 +134,8 @@ def read_mgf(path: PathLike, keys: FileKeys) -> Stations:
     file = Records(path)
     for _ in range(4):
         file.line("the four lines of text")
-    (length,), x, contours = file.numbers(1, "Lpp", exact=True), [], []
+    (length,), contours = file.numbers(1, "Lpp", exact=True), []
+    x: list[float] = []
     if length <= 0:
         raise file.fail(f"Lpp is {length:g}. Give it in metres, after four lines of text.")
     while not file.done or len(x) < 2:
@@ -151,7 +152,8 @@ def read_mgf(path: PathLike, keys: FileKeys) -> Stations:
 
 def _ghs_shape(file: Records) -> tuple[np.ndarray, list[np.ndarray]]:
     x, contours = [], []
-    for _ in range(file.count(*file.numbers(1, "a count"), "the number of sections", MAX_STATIONS)):  # type: ignore[call-arg]
+    (count,) = file.numbers(1, "the number of sections")
+    for _ in range(file.count(count, "the number of sections", MAX_STATIONS)):
         at, points = file.numbers(2, "a section's x and count")
         points = file.count(points, "the number of points", MAX_POINTS)
         x.append(at)
@@ -160,7 +162,7 @@ def _ghs_shape(file: Records) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 def read_ghs(path: PathLike, keys: FileKeys) -> Stations:
-    """A GHS geometry file: always feet, with x aft. The largest displacing component is the hull."""
+    """GHS geometry: always feet, with x aft. The largest displacing component is the hull."""
     file = Records(path)
     shapes, components, displacing = {}, {}, []
 

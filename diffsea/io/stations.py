@@ -156,7 +156,7 @@ def _check_proportions(x: np.ndarray, contours: list[np.ndarray], keys: FileKeys
     if not (length / 100 < beam < 1.5 * length and length / 300 < height < length):
         raise InputError(
             f"The hull would be {length:.4g} m long, {beam:.4g} m wide and {height:.4g} m high. "
-            "Check the units of each column, or set half_beam if the breadths are shares of it."
+            "Check units and the headings, or set half_beam if the breadths are shares of it."
         )
     middle = np.argsort(abs(x - (x.min() + x.max()) / 2))[: max(len(x) // 4, 1)]
     keel = np.median([contours[i][:, 1].min() for i in middle])

@@ -174,7 +174,7 @@ def read_columns(table: Table, names: Mapping[str, Sequence[str]]) -> dict[str, 
     if rows and _is_unit_row(rows[0]):
         units = rows.pop(0).cells + [""] * len(table.rows[header or 0].cells)
         columns = {
-            key: (i, name, split_heading(f"_ ({units[i].strip('()[]')})")[1] or None)
+            key: (i, name, split_heading(f"_ ({units[i].strip('()[]-')})")[1] or None)
             for key, (i, name, _) in columns.items()
         }
     if not rows:
