@@ -156,7 +156,7 @@ def sensitivity(
         study = read_study(file)
         _check_report(report, study.sources)
         paths = [path.strip() for text in wrt or [] for path in text.split(",") if path.strip()]
-        if report and surface is None:
+        if report and surface is None and study.inputs.raos is None:
             surface = derivatives.main_criterion(study)
         terminal.progress(_COMPILING)
         result = derivatives.sensitivity(
