@@ -83,6 +83,16 @@ def test_an_ambiguous_file_names_the_key_that_settles_it(tmp_path, name, key):
         diffsea.read_hull(file, **{k: v for k, v in keys.items() if k != key})
 
 
+def test_a_file_cut_between_two_records_is_refused(tmp_path):
+    lines, file, keys = written(tmp_path, "ship.mgf", 0)
+    diffsea.write_hull(table := tmp_path / "t.csv", diffsea.read_hull(file, **keys))
+    table.write_text("\n".join(table.read_text().splitlines()[:-24]))
+    (mesh := tmp_path / "t.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\n")
+    for cut in (table, mesh):
+        with pytest.raises(InputError, match="whole"):
+            diffsea.read_hull(cut, length_pp=lines.length)
+
+
 def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
     file = tmp_path / "many.csv"
     for rows, words in (("{0},1,0\n{0},1,1\n", "2,001 stations"), ("0,1,{0}\n9,1,{0}\n", "points")):

@@ -48,7 +48,7 @@ def _positions(
             )
         return given.values * (spacing or 1.0)
     positions = axis.values * (spacing or (LENGTHS[axis.unit] if axis.unit else metres))
-    for i in np.flatnonzero(np.isnan(positions)):
+    for i in np.flatnonzero(np.isnan(positions)).tolist():
         if not (length_pp and name == "station" and axis.cells[i].upper() in ("FP", "F.P.")):
             raise table.fail(
                 Row(axis.lines[i], []),

@@ -80,6 +80,10 @@ def read_obj(path: PathLike) -> np.ndarray:
             _check_count(len(faces))
     if not faces:
         raise file.fail("the file ends without faces. Export a polygon mesh, not NURBS surfaces.")
+    if np.unique(faces).size < 0.9 * len(vertices):
+        raise file.fail(
+            "the file ends with many vertices in no face. Export the mesh alone, whole."
+        )
     return np.array(vertices)[np.array(faces)]
 
 

@@ -142,11 +142,13 @@ def _along(read: Stations, keys: FileKeys, metres: float, length: float) -> tupl
             f'x {direction} from {place}. Set x_origin to "ap", "midship", "fp" or the file\'s x '
             f'of the aft perpendicular ("{nearest}" fits best), and x_direction if x points aft.'
         )
-    if np.ptp(x) < 0.999 * length and (x.min() > 0.06 * length or x.max() < 0.94 * length):
-        read.notes.append(
-            f"The stations cover only x = {x.min():.4g} to {x.max():.4g} m of Lpp {length:g} m: "
-            "check that the file is whole."
-        )
+    short = max(x.min(), length - x.max()) / length if np.ptp(x) < 0.999 * length else 0.0
+    covered = f"The stations cover only x = {x.min():.4g} to {x.max():.4g} m of Lpp {length:g} m."
+    # The wetted part of a hull with overhangs may well end short of a perpendicular.
+    if short > 0.08 and read.waterline is None:
+        raise InputError(f"{covered} Check that the file is whole, and length_pp and x_origin.")
+    if short > 0.03:
+        read.notes.append(f"{covered} Check that the file is whole.")
     return x, f"x {direction} from {place}"
 
 

@@ -53,6 +53,9 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        # Word processors and web pages put in their own spaces, quotation marks and minus signs.
+        if (typed := text.translate(str.maketrans("\xa0“”‘’−", " \"\"''-"))) != text:
+            return _parse(typed)
         slashes = "\\" in text and any(word in str(error) for word in ("escape", "hex", "'\\'"))
         remedy = "Write paths with / or in 'single quotes'" if slashes else "Correct that line"
         raise InputError(f"not valid TOML: {error}. {remedy}.") from None
