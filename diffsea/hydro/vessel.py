@@ -3,6 +3,7 @@
 import abc
 
 import equinox as eqx
+import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.hydro.roll_damping import RollLaw, RollLines
@@ -61,8 +62,8 @@ class Vessel(eqx.Module):
         return {}
 
     @property
-    def least_speed(self) -> ArrayLike:
-        return 0.0
+    def least_speed(self) -> Array:
+        return jnp.zeros(())
 
     def require(self, *dofs: str) -> None:
         """Refuse motions that are not known."""

@@ -138,7 +138,7 @@ def _read(path: PathLike, given: dict[str, Any]) -> tuple[Raw, dict[str, Any]]:
         for name in ("length_pp", "draft"):
             if name in stated and abs(ship[name] - stated[name]) > 0.01 * stated[name]:
                 raise InputError(
-                    f"its {name} is {stated[name]:g} m, not {ship[name]:g}. Correct or remove the key."
+                    f"its {name} is {stated[name]:g} m, not {ship[name]:g}. Remove the key."
                 )
         if not ship["g"] > 0:
             raise InputError(f"g is {ship['g']:g}. Give a number above zero.")
@@ -198,6 +198,10 @@ def _plot(raw: Raw) -> "Figure":
     down = -(-len(raw.dofs) // across)
     figure = Figure(figsize=(3.4 * across + 1.2, 2.8 * down + 0.4), layout="constrained")
     shown = np.unique(np.linspace(0, raw.headings.size - 1, 7).round().astype(int))
+    # The plot ends where every motion has died away.
+    peaks = np.abs(raw.values[0]).max(axis=0)
+    alive = np.flatnonzero((peaks >= 0.03 * peaks.max(axis=1, keepdims=True)).any(axis=0))
+    top = raw.frequencies[min(alive[-1] + 1, raw.frequencies.size - 1)]
     for d, dof in enumerate(raw.dofs):
         ax, turns = figure.add_subplot(down, across, d + 1), dof in DOFS[3:]
         for h, colour in zip(shown, colormaps["viridis"](np.linspace(0, 0.9, 7)), strict=False):
@@ -205,7 +209,7 @@ def _plot(raw: Raw) -> "Figure":
             label = None if d else f"{np.degrees(raw.headings[h]):.4g}°"
             ax.plot(raw.frequencies, amplitude, color=colour, label=label)
         ax.set(xlabel="wave frequency, rad/s", ylabel=f"{dof}, {'°' if turns else 'm'}/m")
-        ax.set_ylim(bottom=0)
+        ax.set(xlim=(0, top), ylim=(0, None))
     figure.legend(loc="outside right center", title="heading", frameon=False)
     figure.suptitle(f"RAOs at {raw.speeds[0]:.3g} m/s (180° is head seas)")
     return figure

@@ -38,6 +38,8 @@ OURS = dict(
     rotation_unit="rad/m",
 )
 
+Grid = tuple[np.ndarray, np.ndarray, np.ndarray, list[str], np.ndarray]
+
 
 @dataclass
 class Raw:
@@ -63,8 +65,8 @@ def check_size(path: PathLike, count: int) -> None:
         raise InputError(f"{path}: more than {MAX_VALUES:,} RAOs. Export them more coarsely.")
 
 
-def gridded(path: PathLike, lines: Sequence[int], labels: Any, values: Any) -> tuple:
-    """Speeds, headings, frequencies, dofs and values, from rows of speed, heading, dof, frequency."""
+def gridded(path: PathLike, lines: Sequence[int], labels: Any, values: Any) -> Grid:
+    """`Raw`'s axes and values, from rows labelled by speed, heading, dof and frequency."""
     if not len(lines):
         raise InputError(f"{path}, line 1: there are no RAOs. Check that it was saved whole.")
     columns = np.asarray(labels, float).T

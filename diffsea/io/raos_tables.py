@@ -157,7 +157,10 @@ def _long(table: Table, index: int, columns: Columns, keys: dict[str, Any]) -> R
     dof_at = columns.get((None, "dof"), (None,))[0]
     only = _dof(table, keys) if None in pairs and dof_at is None else None
     lines, labels, values = [], [], []
-    for row in table.rows[index + 1 :]:
+    rows = table.rows[index + 1 :]
+    # A row of units under our own header says nothing new.
+    units = own and rows and not re.search(r"\d", "".join(rows[0].cells))
+    for row in rows[1:] if units else rows:
         if row.cells == top.cells or row.cells[0].startswith(("# ", "%", "!")):
             continue
         if any(row.cells[len(top.cells) :]):

@@ -8,7 +8,7 @@ import numpy as np
 
 from diffsea.errors import InputError
 from diffsea.io.files import read_text
-from diffsea.io.raos_raw import OURS, Raw, check_size, gridded, numbers
+from diffsea.io.raos_raw import OURS, Grid, Raw, check_size, gridded, numbers
 
 _FLOAT = r"\s*([-+]?\d*\.\d+(?:E[-+]?\d+)?)"
 
@@ -63,7 +63,7 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
     )
 
 
-def _wamit_rows(path: Path) -> tuple[tuple, list[str]]:
+def _wamit_rows(path: Path) -> tuple[Grid, list[str]]:
     text = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
     check_size(path, len(text))
     lines, labels, values, notes = [], [], [], set()
@@ -84,7 +84,7 @@ def _wamit_rows(path: Path) -> tuple[tuple, list[str]]:
 
 def read_wamit(path: Path, keys: dict[str, Any]) -> Raw:
     grid, notes = _wamit_rows(path)
-    raw = Raw("WAMIT .4", *grid, conventions=dict(OURS), notes=notes)  # type: ignore[misc]
+    raw = Raw("WAMIT .4", *grid, conventions=dict(OURS), notes=notes)
     out = next((p for p in map(path.with_suffix, (".out", ".OUT")) if p.is_file()), None)
     text = read_text(out) if out else ""
 

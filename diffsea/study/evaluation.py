@@ -14,8 +14,8 @@ from diffsea.io.files import located
 from diffsea.io.results import FORMAT
 from diffsea.numerics import checks
 from diffsea.study import build, compute
-from diffsea.study.traces import remembered
 from diffsea.study.study import Study
+from diffsea.study.traces import remembered
 
 Result = dict[str, Any]
 
@@ -136,7 +136,7 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
     dofs = [*DOFS, "vbm_midship"][: raos.shape[2]]
     if table is not None:
         dofs, raos = list(table.dofs), raos[:, :, [DOFS.index(dof) for dof in table.dofs]]
-        shares = jax.vmap(table.outside, (None, 0, None))(omega, beta, np.ones(()))
+        shares = jax.vmap(table.outside, (None, 0, None))(*map(checks.real, (omega, beta, 1.0)))
         _warn_outside(study, {n: np.tile(s, (len(speeds), 1)) for n, s in shares.items()})
     elif weak.any():
         affected = omega[weak.any(axis=(0, 1))]

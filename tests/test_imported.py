@@ -1,0 +1,249 @@
+"""Imported RAOs: interpolation, the readers, and studies without a hull."""
+
+import csv
+import re
+
+import equinox as eqx
+import jax
+import numpy as np
+import pytest
+import rao_files
+from rao_files import CENTRE, HEADINGS, LENGTH, OMEGA, follower
+from reference import DATA
+from study_files import cargo, run, run_json, values, write
+from test_criteria import example
+
+import diffsea
+from diffsea import InputError, RangeWarning, RAOTable, read_raos
+from diffsea.design.criteria.base import KINDS
+from diffsea.hydro.vessel import DOFS
+from diffsea.io.raos import describe_raos
+from diffsea.study.saving import baked_files
+from diffsea.study.study import read_study
+
+SEA = diffsea.Sea.bretschneider(4.0, 10.0, omega_range=[0.2, 2.5])
+SHIP = dict(length_pp=LENGTH, centre_of_gravity=CENTRE)
+
+
+def heaving(omega, rao, **keys):
+    table = np.broadcast_to(rao, (2, 3, 1, len(omega)))
+    axes = dict(speeds=[0, 10], headings=[0, np.pi / 2, np.pi], dofs=["heave"])
+    return RAOTable(omega, table, length_pp=LENGTH, **axes, **keys)
+
+
+@pytest.fixture(scope="module")
+def rough():
+    real, imaginary = np.random.default_rng(0).normal(size=(2, 2, 3, 6, 4))
+    given = (real + 1j * imaginary) * np.array([1, 1, 1, 0.02, 0.02, 0.02])[:, None]
+    axes = dict(speeds=[2, 8], headings=np.radians([150, 90, 120]))
+    return RAOTable([0.2, 0.6, 1.0, 2.5], given, draft=5.0, **axes, **SHIP), given
+
+
+def test_nodes_come_back_and_are_mirrored(rough):
+    table, given = rough
+    signs = np.array([1, -1, 1, -1, 1, -1])[:, None]
+    for heading, expected in ((150, 1), (210, signs), (-150, signs), (180, signs > 0)):
+        found = diffsea.raos(table, table.omega, speed=8, heading=np.radians(heading))
+        np.testing.assert_allclose(found, given[1, 0] * expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("axis", [0, 1, 3])
+def test_phase_across_180_keeps_the_energy(axis):
+    pair = np.exp(1j * np.radians([170, -170])).reshape([2 if a == axis else 1 for a in range(4)])
+    axes = dict(speeds=[0, 4], headings=[1.0, 2.0], length_pp=LENGTH)
+    table = RAOTable([0.5, 0.7], np.broadcast_to(pair, (2, 2, 6, 2)), **axes)
+    np.testing.assert_allclose(diffsea.raos(table, 0.6, speed=2, heading=1.5), -1, atol=1e-12)
+
+
+def test_encounter_moments():
+    table = heaving([0.2, 2.5], 1.0)
+    for speed, heading, tz in ((0, np.pi, 7.3859), (10, np.pi, 3.4982), (10, 0, 16.4778)):
+        heave = diffsea.respond(table, SEA, speed=speed, heading=heading).motion("heave")
+        m0, m2 = float(heave.moment(0)), float(heave.moment(2))
+        assert (m0, 2 * np.pi * (m0 / m2) ** 0.5) == pytest.approx((0.995025, tz), rel=2e-5)
+
+
+def test_a_tabulated_peak_is_integrated_by_the_coarsest_solver():
+    omega = np.union1d(np.linspace(0.2, 2.5, 200), np.linspace(0.5, 0.7, 401))
+    rao = 1 / (1 - (omega / 0.6) ** 2 + 0.04j * omega / 0.6)
+    table = heaving(omega, rao, solver=diffsea.Solver(frequencies=16))
+    rms = diffsea.respond(table, SEA, speed=0, heading=0).motion("heave").std()
+    assert rms == pytest.approx(6.97123, rel=2e-4)
+
+
+def test_gradients_match_differences_between_and_on_nodes(rough):
+    def logs(p):
+        sea = diffsea.Sea.bretschneider(p[0], p[1])
+        motions = diffsea.respond(rough[0], sea, speed=p[2], heading=p[3])
+        bow, deck = motions.relative_motion(p[4]), motions.force_estimators([p[4], 2.0, 9.0])
+        slams = diffsea.slamming.rate(bow, draft=5.0, threshold_velocity=p[5])
+        return jax.numpy.log(slams * diffsea.sliding.rate(deck, mu=p[6]))
+
+    slope = jax.jit(jax.value_and_grad(logs))
+    for heading in (2.3, np.radians(120)):
+        p = np.array([6.0, 9.0, 5.0, heading, 90.0, 2.0, 0.3])
+        steps = [(slope(p + h)[0] - slope(p - h)[0]) / 2e-5 for h in 1e-5 * np.eye(7)]
+        np.testing.assert_allclose(slope(p)[1], steps, rtol=1e-3)
+    assert np.isfinite(slope(np.array([6.0, 9.0, 2.0, np.pi, 90.0, 2.0, 0.3]))[1]).all()
+    assert np.isnan(slope(np.array([6.0, 9.0, 9.0, np.pi, 90.0, 2.0, 0.3]))[0])
+
+
+def test_every_criterion_traces_or_asks_for_offsets(rough):
+    table = eqx.tree_at(lambda t: t.depth, rough[0], 9.0, is_leaf=lambda leaf: leaf is None)
+    motions, refused = diffsea.respond(table, SEA, speed=5, heading=2.0), set()
+    for kind in KINDS:
+        try:
+            criterion = example(kind).scaled(0.6, 1.0, 1.0)
+            assert jax.eval_shape(lambda m, c=criterion: c.log_value(m), motions).shape == ()
+        except InputError as error:
+            assert "offsets" in str(error)
+            refused.add(kind)
+    assert "bending_moment" in refused and not refused & {"slamming", "sliding", "acceleration"}
+
+
+def test_outside_the_table(rough):
+    with pytest.warns(RangeWarning, match="frequencies, 0.2 to 0.8"):
+        motions = diffsea.respond(heaving([0.2, 0.8], 1.0), SEA, speed=0, heading=0)
+    below = np.exp(-1.25 * (0.2 * np.pi / 0.8) ** 4)
+    assert motions.motion("heave").moment(0) == pytest.approx(below, rel=1e-6)
+    with pytest.warns(RangeWarning, match="headings, 90° to 270°"):
+        diffsea.raos(rough[0], rough[0].omega, speed=2, heading=0.5)
+    with pytest.raises(InputError, match="are for 2 to 8 m/s"):
+        diffsea.respond(rough[0], SEA, speed=9, heading=2.0)
+
+
+def test_what_is_missing_is_named():
+    def motions(**keys):
+        return diffsea.respond(heaving([0.2, 2.5], 1.0, **keys), SEA, speed=0, heading=0)
+
+    bare, placed = motions(), motions(zero_dofs=["pitch"], centre_of_gravity=CENTRE)
+    for key, ask in {
+        "zero_dofs = ..pitch": lambda: bare.relative_motion(90),
+        "centre_of_gravity": lambda: bare.elevation(90),
+        "roll": lambda: placed.relative_motion(90, 5),
+        "draft": lambda: bare.vessel.local_draft(90),
+        "depth": lambda: bare.vessel.freeboard(90),
+        "offsets": lambda: placed.bending_moment(50),
+        "no shape": lambda: diffsea.StripModel(bare.vessel),
+        "loading gradient": lambda: jax.grad(lambda t: heaving([1, 2], 1.0, draft=t).draft)(5.0),
+    }.items():
+        with pytest.raises(InputError, match=key):
+            ask()
+    table = heaving([1, 2], 1.0, draft=5, trim=2, depth=9)
+    assert (table.local_draft(0.0), table.freeboard(LENGTH)) == (6, 5)
+
+
+@pytest.mark.parametrize("writer", rao_files.WRITERS)
+def test_each_format_reads_back(writer, tmp_path):
+    for seed in range(12):
+        path, keys = writer(tmp_path, np.random.default_rng(seed))
+        table = read_raos(path, length_pp=LENGTH, **keys)
+        np.testing.assert_allclose(np.degrees(table.headings), HEADINGS, atol=1e-7)
+        np.testing.assert_allclose(table.centre_of_gravity, CENTRE)
+        np.testing.assert_allclose(
+            np.asarray(table.values)[0], follower(OMEGA, HEADINGS), atol=1e-7
+        )
+
+
+@pytest.mark.parametrize("writer", rao_files.WRITERS)
+def test_damage_is_named(writer, tmp_path):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        path, keys = writer(tmp_path, rng)
+        whole = path.read_bytes()
+        cut = rng.integers(len(whole) // 3, len(whole) * 4 // 5) // 2 * 2
+        if path.suffix == ".nc":
+            damaged, place = [whole[:cut]], ""
+        else:
+            damaged, place = [whole[:cut] + b"xq", whole[:cut] + b"xq" + whole[cut + 90 :]], "line"
+        for content in damaged:
+            path.write_bytes(content)
+            with pytest.raises(InputError, match=f"{re.escape(path.name)}.*{place}"):
+                read_raos(path, length_pp=LENGTH, **keys)
+
+
+def test_no_convention_is_guessed(tmp_path):
+    path, keys = rao_files.plain(tmp_path, np.random.default_rng(0))
+    for key in set(keys) - {"centre_of_gravity"}:
+        with pytest.raises(InputError, match=f"Give {key}"):
+            read_raos(path, length_pp=LENGTH, **keys | {key: None})
+    path, keys = rao_files.wamit(tmp_path, np.random.default_rng(0))
+    path.with_suffix(".out").unlink()
+    for key, given in (("ulen", {}), ("frequency_unit", {"ulen": 1})):
+        with pytest.raises(InputError, match=key):
+            read_raos(path, length_pp=LENGTH, **given)
+
+
+def assert_matches(table, reference, tolerance):
+    """Every row, to a share of its dof's peak. The references zero what symmetry forbids."""
+    with reference.open() as file:
+        rows = [row for row in csv.DictReader(file) if row["dof"] in DOFS]
+    rows = [row for row in rows if float(row["amplitude"])]
+    axes = [np.asarray(a) for a in (table.speeds, np.degrees(table.headings), table.omega)]
+    grid = np.asarray(table.values)
+    for row in rows:
+        labels = (float(row[name]) for name in ("speed_m_s", "heading_deg", "omega_rad_s"))
+        s, h, w = (abs(axis - label).argmin() for axis, label in zip(axes, labels, strict=True))
+        motion = grid[s, :, DOFS.index(row["dof"])]
+        expected = float(row["amplitude"]) * np.exp(1j * np.radians(float(row["phase_deg"])))
+        assert abs(motion[h, w] - expected) < tolerance * abs(motion).max(), row
+    assert len(rows) > 100
+
+
+def test_capytaine_against_its_own_raos():
+    table = read_raos(DATA / "wigley3" / "capytaine.nc", length_pp=100)
+    assert_matches(table, DATA / "wigley3" / "capytaine.csv", 2e-4)
+
+
+def test_public_samples(public):
+    s175 = read_raos(public / "s175" / "s175.re1")
+    assert_matches(s175, public / "s175" / "veres.csv", 2e-4)
+    tanker = read_raos(public / "raos" / "wamit_tanker" / "tanker.4", length_pp=246)
+    for table in (s175, tanker):
+        headings, omega = np.degrees(table.headings), np.asarray(table.omega)[:1]
+        found, expected = np.asarray(table.values)[0, :, :5, :1], follower(omega, headings)[:, :5]
+        excited = abs(expected) > 0.1 * abs(expected).max(axis=0, keepdims=True)
+        excited[:, 0] &= table is s175  # the tanker's surge is 6° early in the file itself
+        assert abs(np.angle(found[excited] / expected[excited], deg=True)).max() < 5
+        np.testing.assert_allclose(abs(found - expected)[:, 4], 0, atol=0.05 * omega[0] ** 2 / 9.81)
+    with pytest.raises(InputError, match="without inertia_matrix and hydrostatic_stiffness"):
+        read_raos(public / "raos" / "capytaine_without_mass.nc", length_pp=100)
+    matrix, keys = public / "raos" / "heave_complex_matrix.csv", dict(dof="heave", speed=0)
+    with pytest.raises(InputError, match="Give phase"):
+        describe_raos(matrix, **keys)
+    keys |= dict(phase="lead", head_seas_deg=0, waves_at_90_from="port", axes="forward_port_up")
+    table = read_raos(matrix, length_pp=100, frequency_unit="rad/s", heading_unit="rad", **keys)
+    assert table.values[0, 12, 2, 0] == pytest.approx(1.04976940 - 0.02052318j)
+
+
+def test_describe(tmp_path):
+    facts, figure = describe_raos(rao_files.veres(tmp_path, np.random.default_rng(0))[0])
+    assert (facts["format"], facts["draft"], len(figure.axes)) == ("VERES .re1", 5, 6)
+    assert describe_raos(DATA / "cargo" / "offsets.csv") is None
+
+
+def test_a_study_on_raos_equals_the_study_on_their_hull(tmp_path):
+    hull = write(tmp_path, cargo())
+    expected = run_json("evaluate", hull)
+    omega = ",".join(map(str, np.linspace(0.25, 1.6, 136)))
+    assert run("rao", hull, "--omega", omega, "--out", tmp_path / "r.csv").exit_code == 0
+    centre = [expected["hydrostatics"]["lcb"], 0, 7.41]
+    keys = dict(file="r.csv", length_pp=151.18, centre_of_gravity=centre, draft=8)
+    imported = dict(hull=None, loading=None, raos=keys)
+    study = write(tmp_path, cargo(**imported))
+    found = run_json("evaluate", study)
+    assert found["warnings"] == []
+    for name in ("slams", "bow", "roll"):
+        assert values(found, name) == pytest.approx(values(expected, name), rel=0.01)
+    for path in ("hull.beam_scale", "raos.draft"):
+        refusal = run("sensitivity", study, "--wrt", path)
+        assert refusal.exit_code == 2 and "gradient" in refusal.stderr
+    for name, text in baked_files(read_study(study)).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert values(run_json("evaluate", study), "bow") == pytest.approx(values(found, "bow"))
+    outside = cargo(**imported, operation__heading_deg=[180, 60], sea__omega_range=[0.25, 2.5])
+    outside["sea"]["tp"] = 5.0
+    warnings = " ".join(run_json("evaluate", write(tmp_path, outside))["warnings"])
+    assert "headings, 150° to 210°" in warnings and "0.25 to 1.6 rad/s" in warnings
+    fast = run("evaluate", write(tmp_path, cargo(**imported, operation__speed_knots=[0, 13])))
+    assert fast.exit_code == 2 and "speed" in fast.stderr
