@@ -47,6 +47,8 @@ _HOMES = {
     "io.seas": ("read_sea",),
     "io.scatter": ("read_scatter",),
     "io.records": ("read_record",),
+    "study.study": ("read_study",),
+    "study.sweep": ("sweep",),
     "waves.scatter": ("Scatter",),
     "io.hulls": ("read_hull", "write_hull"),
 }

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from diffsea.cli.terminal import configure_jax
+from diffsea.runtime import configure_jax
 
 configure_jax()
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

@@ -4,7 +4,7 @@ from pathlib import Path
 import jax
 import pytest
 
-from diffsea.cli.terminal import configure_jax
+from diffsea.runtime import configure_jax
 
 # The tests spend their time compiling. Share the compiled code between processes and runs.
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / ".jax_cache")

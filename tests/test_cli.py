@@ -10,7 +10,7 @@ import xarray
 from study_files import COARSE, cargo, run, run_json, values, write
 
 import diffsea
-from diffsea.study import compute
+from diffsea.study import traces
 
 SCALES = dict(hull__length_scale=1.1, hull__beam_scale=0.95, hull__depth_scale=1.05)
 
@@ -50,11 +50,11 @@ def test_evaluate_agrees_with_python_on_the_scaled_ship(tmp_path):
 
 def test_changing_a_number_does_not_recompile(tmp_path):
     run_json("evaluate", write(tmp_path, cargo()))
-    compiled = compute.assess._cache_size()
+    compiled = len(traces.LOADED)
     table = run(
         "evaluate", write(tmp_path, cargo(sea__hs=5, loading__trim=1.0, criteria__slams__x=140))
     )
-    assert compute.assess._cache_size() == compiled
+    assert len(traces.LOADED) == compiled
     assert "slams" in table.stdout and "m/s²" in table.stdout
 
 

@@ -40,7 +40,8 @@ def test_imports_run_one_way_and_the_maths_is_pure_jax():
 
 
 def test_every_public_name_loads_and_changes_no_setting():
-    code = "import jax, diffsea; [getattr(diffsea, n) for n in diffsea.__all__]; print(jax.config.jax_enable_x64)"
+    code = "import jax, diffsea; [getattr(diffsea, n) for n in diffsea.__all__];"
+    code += "print(jax.config.jax_enable_x64)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
     assert all(getattr(diffsea, name).__doc__ for name in diffsea.__all__)
 

@@ -54,9 +54,7 @@ def _even(
     grid = np.linspace(time[0], time[-1], count)
     # A clock's jitter is not motion, and interpolating for it would only lose energy.
     if count != time.size or np.abs(grid - time).max() > 0.1 * usual:
-        warn(
-            f"{table.path}: the times are uneven, so the record is interpolated to {usual:g} s steps."
-        )
+        warn(f"{table.path}: the times are uneven; it is interpolated to {usual:g} s steps.")
         values = np.array([np.interp(grid, time, channel) for channel in values])
     return values, float(grid[1] - grid[0])
 

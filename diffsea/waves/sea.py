@@ -58,7 +58,7 @@ class WaveSystem(eqx.Module):
 
 
 class DirectionalSystem(WaveSystem):
-    """A measured spread. Each of its sectors is shared between the two nearest solved directions."""
+    """A measured spread. Each sector is shared between the two nearest solved directions."""
 
     angles: Float[Array, " sectors"]
     energy: Float[Array, "frequencies sectors"]  # m² s/rad in each sector

@@ -1,0 +1,25 @@
+"""JAX's settings for the command line and for a sweep's workers. Importing diffsea sets none."""
+
+import os
+from importlib.metadata import version
+from pathlib import Path
+
+
+def configure_jax() -> None:
+    """Turn on float64, and keep compiled code for the next run."""
+    flags = os.environ.get("XLA_FLAGS", "")
+    # This jaxlib's older CPU code generator compiles twice as fast, and its code runs faster.
+    if version("jaxlib").startswith("0.10.") and "emitters" not in flags:
+        os.environ["XLA_FLAGS"] = f"{flags} --xla_cpu_use_fusion_emitters=false"
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+    if not jax.config.values["jax_compilation_cache_dir"]:
+        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        folder = Path(home or os.path.expanduser("~/.cache")) / "diffsea"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return
+        jax.config.update("jax_compilation_cache_dir", str(folder))

@@ -1,0 +1,52 @@
+"""Every criterion in float32 beside float64, with its gradient to the offsets, draft and speed."""
+
+import jax
+import numpy as np
+from common import reference
+
+import diffsea
+from diffsea.design.criteria.base import KINDS
+
+from test_criteria import example  # isort: skip
+
+SEA = dict(hs=7.0, tp=10.0)
+CONDITIONS = [(6.0, 2.4), (0.0, np.pi / 2), (8.0, np.pi), (10.0, 0.5)]
+OFFSETS = reference.hull("cargo").offsets()
+
+
+def motions(p):
+    hull, draft, speed, heading = p
+    ship = diffsea.Ship(hull, draft=draft, kg=7.4, roll_damping_ratio=0.05)
+    return diffsea.respond(ship, diffsea.Sea.jonswap(**SEA), speed=speed, heading=heading)
+
+
+def logs(p):
+    found = motions(p)
+    each = jax.numpy.stack([example(kind).log_value(found) for kind in sorted(KINDS)])
+    return each.sum(), each
+
+
+def main():
+    hull = diffsea.Hull.from_offsets(*OFFSETS.T, length_pp=151.18)
+    double = np.array([jax.jit(logs)((hull, 7.3, *c))[1] for c in CONDITIONS])
+    with jax.enable_x64(False):
+        hull, both = (
+            diffsea.Hull.from_offsets(*OFFSETS.T, length_pp=151.18),
+            jax.jit(jax.grad(logs, has_aux=True)),
+        )
+        gradients, single = zip(*(both((hull, 7.3, *c)) for c in CONDITIONS), strict=True)
+    print("Gradients finite:", all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(gradients)))
+    print("criterion                largest difference of ln, and its share of the allowance")
+    for kind, a, b in zip(sorted(KINDS), double.T, np.array(single).T, strict=True):
+        moving = a > -30
+        per_second = a - np.log({"1/h": 3600, "1/min": 60}.get(example(kind).unit, 1))
+        allowed = (
+            np.maximum(0.01, 0.005 * np.abs(per_second)) if example(kind).counts_events else 0.005
+        )
+        print(
+            f"{kind:24} {np.abs(a - b)[moving].max():8.1e} {(np.abs(a - b) / allowed)[moving].max():8.3f}"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray
+from study_files import cargo, run, run_json, values, write
+
+import diffsea
+
+GRID = {"hull.beam_scale": [0.7, 1.0, 1.05], "loading.draft": {"from": -1, "to": 14, "count": 6}}
+
+
+def swept(folder, table=GRID, **changes):
+    return write(folder, cargo(sweep=table, **changes))
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    result = run_json("sweep", swept(folder), "--out", folder / "s.nc", "--chunk", "4")
+    assert result["designs"] == 18 and not (folder / "s.nc.parts").exists()
+    return xarray.load_dataset(folder / "s.nc")
+
+
+def test_a_grid_equals_evaluate_and_marks_its_failures(whole, tmp_path):
+    assert whole["slams"].dims == ("hull.beam_scale", "loading.draft", "speed", "heading_deg")
+    expected = run_json("evaluate", write(tmp_path, cargo(hull__beam_scale=1.05)))
+    for name in ("slams", "bow", "roll"):
+        found = whole[name].sel({"hull.beam_scale": 1.05, "loading.draft": 8.0})
+        np.testing.assert_allclose(found.values.ravel(), values(expected, name), rtol=1e-9)
+    status = np.array(whole.design_status.flag_meanings.split())[whole.design_status]
+    assert [status[1, 0], status[1, 5], status[0, 3], status[1, 3]] == [
+        "dry",
+        "deck_under_water",
+        "unstable",
+        "ok",
+    ]
+    assert (np.isnan(whole["bow"]).all(["speed", "heading_deg"]) == (status != "ok")).all()
+    assert (
+        "kg = 7.41" in whole.attrs["study"]
+        and whole.attrs["diffsea_version"] == diffsea.__version__
+    )
+
+
+def test_it_resumes_after_a_full_disk_and_refuses_another_study(whole, tmp_path, monkeypatch):
+    save, calls = np.savez, []
+
+    def filling(file, **arrays):
+        calls.append(file)
+        if len(calls) == 3:
+            file.write(b"half")
+            raise OSError(28, "No space left on device")
+        save(file, **arrays)
+
+    monkeypatch.setattr(np, "savez", filling)
+    options = ("--out", tmp_path / "s.nc", "--chunk", "4")
+    done = run("sweep", swept(tmp_path), *options)
+    assert done.exit_code == 2 and "No space" in done.stderr and not (tmp_path / "s.nc").exists()
+    done = run("sweep", swept(tmp_path, sea__hs=7.0), *options)
+    assert done.exit_code == 2 and "another study" in done.stderr
+    assert run("sweep", swept(tmp_path), *options).exit_code == 0 and len(calls) == 6
+    xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
+
+
+def test_samples_tables_and_gradients(tmp_path):
+    study = diffsea.read_study(
+        swept(tmp_path, {"samples": 8, "hull.beam_scale": [1, 1.1], "loading.draft": [7, 9]})
+    )
+    sample = diffsea.sweep(study, chunk=4)
+    assert np.histogram(sample["loading.draft"], 8, (7, 9))[0].tolist() == [1] * 8
+    (tmp_path / "d.csv").write_text("sea.hs\n6\n6.0001\n5.9999\n")
+    table = diffsea.sweep(diffsea.read_study(swept(tmp_path, {"file": "d.csv"})), gradients=True)
+    difference = (table["slams"][1] - table["slams"][2]).values / 2e-4
+    np.testing.assert_allclose(
+        table["slams.gradient"][0].sel(variable="sea.hs"), difference, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    "table, words",
+    [
+        (
+            {f"loading.gyradii.{i}": {"from": 1, "to": 50, "count": 10**5} for i in range(3)},
+            "GB of disk",
+        ),
+        ({"hull.beam_scal": [1.0]}, "Did you mean 'hull.beam_scale'"),
+        ({"sea.hs": [-1.0, 2.0]}, "0 or more"),
+        ({"operation.heading_deg": [1.0]}, "[operation]"),
+    ],
+)
+def test_bad_sweeps_are_refused_at_once(tmp_path, table, words):
+    done = run("sweep", swept(tmp_path, table), "--out", tmp_path / "s.nc")
+    assert done.exit_code == 2 and words in done.stderr and not (tmp_path / "s.nc.parts").exists()
+
+
+def test_three_devices_and_another_chunk_size_give_the_same(whole, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "diffsea",
+        "sweep",
+        swept(tmp_path),
+        "--out",
+        tmp_path / "s.nc",
+        "--chunk",
+        "7",
+    ]
+    subprocess.run(
+        command,
+        env=os.environ | {"JAX_NUM_CPU_DEVICES": "3"},
+        check=True,
+        capture_output=True,
+        timeout=300,
+    )
+    xarray.testing.assert_allclose(
+        xarray.load_dataset(tmp_path / "s.nc")[["slams", "bow"]], whole[["slams", "bow"]], rtol=1e-9
+    )
+
+
+def test_a_cluster_survives_a_killed_worker(whole, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = dict(
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    )
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        victims = [nanny.pid for nanny in cluster.workers.values()][:1]
+
+        def kill(done, total):
+            if victims:
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        with pytest.warns(diffsea.RangeWarning, match="dry"):
+            study = diffsea.read_study(swept(tmp_path))
+            found = diffsea.sweep(
+                study, chunk=4, scheduler=cluster.scheduler_address, progress=kill
+            )
+    assert not victims
+    xarray.testing.assert_equal(found, whole)
