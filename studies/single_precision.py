@@ -43,9 +43,8 @@ def main():
         allowed = (
             np.maximum(0.01, 0.005 * np.abs(per_second)) if example(kind).counts_events else 0.005
         )
-        print(
-            f"{kind:24} {np.abs(a - b)[moving].max():8.1e} {(np.abs(a - b) / allowed)[moving].max():8.3f}"
-        )
+        error = np.abs(a - b) * moving
+        print(f"{kind:24} {error.max():8.1e} {(error / allowed).max():8.3f}")
 
 
 if __name__ == "__main__":

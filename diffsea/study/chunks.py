@@ -105,12 +105,13 @@ def run_chunks(
     scheduler: str | None,
     workers: int | None,
 ) -> Iterator[tuple[int, Chunk]]:
-    """Each numbered chunk's result, as it is finished. Dask gives a lost chunk to another worker."""
+    """Each numbered chunk's result, as it ends. Dask gives a lost chunk to another worker."""
     if scheduler is None and workers is None:
         yield from ((number, job(rows)) for number, rows in work)
         return
     with ExitStack() as stack:
-        client, waiting, running = _connect(stack, scheduler, workers), iter(work), {}
+        client, waiting = _connect(stack, scheduler, workers), iter(work)
+        running: dict[Any, int] = {}
         from distributed import wait
 
         while True:
@@ -119,7 +120,12 @@ def run_chunks(
             for number, rows in islice(waiting, max(room, 0)):
                 running[
                     client.submit(
-                        _on_worker, job, jax.config.jax_enable_x64, rows, pure=False, retries=2
+                        _on_worker,
+                        job,
+                        jax.config.values["jax_enable_x64"],
+                        rows,
+                        pure=False,
+                        retries=2,
                     )
                 ] = number
             if not running:

@@ -80,8 +80,8 @@ def _check_space(study: Study, count: int, width: int, folder: Path) -> None:
     free = shutil.disk_usage(next(p for p in folder.absolute().parents if p.exists())).free
     if needed - held > free:
         raise InputError(
-            f"{count:,} designs need {needed / 1e9:,.1f} GB of disk, and {free / 1e9:,.1f} GB is free. "
-            "Sweep fewer values, or take a Sobol sample."
+            f"{count:,} designs need {needed / 1e9:,.1f} GB of disk, and "
+            f"{free / 1e9:,.1f} GB is free. Sweep fewer values, or take a Sobol sample."
         )
 
 
@@ -159,7 +159,9 @@ def sweep(
         folder = target.with_name(target.name + ".parts")
         _check_space(study, designs.count, 1 + gradients * len(designs.columns), folder)
         columns = [[path, column.tolist()] for path, column in designs.columns.items()]
-        mark = fingerprint(study, [columns, designs.is_grid, gradients, jax.config.jax_enable_x64])
+        mark = fingerprint(
+            study, [columns, designs.is_grid, gradients, jax.config.values["jax_enable_x64"]]
+        )
         parts = _Parts(
             folder, dict(format=FORMAT, study=mark, diffsea=__version__), min(chunk, designs.count)
         )

@@ -102,7 +102,7 @@ def _checked(model: type[BaseModel], table: Any, *prefix: str) -> dict[str, Any]
 
 def validate(table: dict[str, Any]) -> dict[str, Any]:
     """The study's settings, with defaults filled in."""
-    if table.get("format", FORMAT) != FORMAT:
+    if isinstance(table.get("format"), int) and table["format"] != FORMAT:
         raise InputError(
             f"format is {table['format']!r}, but this diffsea reads format {FORMAT}. "
             "Upgrade diffsea, or correct the key."
