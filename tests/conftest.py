@@ -6,7 +6,8 @@ import pytest
 
 from diffsea.runtime import configure_jax
 
-# The tests spend their time compiling. Share the compiled code between processes and runs.
+# The tests spend their time compiling. Compile plainly, and share the code between processes.
+os.environ["XLA_FLAGS"] = "--xla_backend_optimization_level=0"
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / ".jax_cache")
 configure_jax()
 jax.config.update("jax_numpy_rank_promotion", "raise")
