@@ -79,9 +79,8 @@ def errors(axes):
         linear=slams.linear,
     )
     share = whipping.impact_probability(slams.relative, slams.beam, draft=slams.draft)
-    print(
-        f"c₀ = {slams.quadratic:.3g}, c₁ = {slams.linear:.3g}, Pr = {share:.2f}; model over simulation:"
-    )
+    print(f"c₀ = {slams.quadratic:.3g}, c₁ = {slams.linear:.3g}, Pr = {share:.2f}")
+    print("The model's moment over the simulated:")
     peaks, maxima = [], []
     for seed in range(12):
         moment, ringing, entries = beam_under.simulate(wave, slams, 3e5, STEP, seed)

@@ -9,7 +9,7 @@ import typer
 from diffsea import __version__
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError
-from diffsea.io.files import protect, to_json, write_text
+from diffsea.io.files import protect, write_text
 
 app = typer.Typer(
     no_args_is_help=True,
