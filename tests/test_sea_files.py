@@ -182,3 +182,19 @@ def test_a_directional_table_of_a_cosine_spread_equals_that_spread():
     assert table.hs == pytest.approx(4, rel=1e-3) and found.std() == pytest.approx(
         float(expected.std()), rel=0.01
     )
+
+
+def test_a_scatter_column_without_a_heading_is_totals_or_an_error(tmp_path):
+    (file := tmp_path / "a.csv").write_text("Hs\\Tz,6,8,\n1,5,3,8\n2,40,46,86\n3,4,2,6\n")
+    assert read_scatter(file).period.tolist() == [6, 8]
+    file.write_text("Hs\\Tz,6,,10\n1,5,3,1\n2,4,6,2\n3,1,2,3\n")
+    with pytest.raises(InputError, match="column 3 has values but no heading"):
+        read_scatter(file)
+
+
+def test_a_record_may_carry_a_column_of_remarks(tmp_path):
+    rows = "".join(f"{t},calm,{t % 3}\n" for t in range(20))
+    (file := tmp_path / "a.csv").write_text("time,remark,heave (m)\n" + rows)
+    with pytest.warns(RangeWarning, match="'remark' holds no numbers"):
+        record = read_record(file)
+    assert record.names == ["heave"] and record.values[0, :4].tolist() == [0, 1, 2, 0]

@@ -76,6 +76,9 @@ def read_record(path: PathLike) -> Measurement:
         [row for row in table.rows[start + 1 :] if row.cells[0][:1] != "#"],
     )
     headings = {i: split_heading(cell) for i, cell in enumerate(header.cells) if cell}
+    for i in [i for i in headings if i != clock and rows]:
+        if not any(c.isdigit() for row in rows for c in "".join(row.cells[i : i + 1])):
+            warn(f"{path}: the column '{headings.pop(i)[0]}' holds no numbers, and is left out.")
     if len(rows) < 16 or len(headings) < 2:
         raise InputError(
             f"{path}: too little data. Give 16 or more rows, with a channel beside the time."

@@ -79,6 +79,11 @@ def _matrix(table: Table, header: Row, rows: list[Row]) -> tuple[np.ndarray, ...
         np.array([_middle(table, header, i) for i in columns]),
     )
     weights = np.array([[_weight(table, row, i) for i in columns] for row in rows])
+    for i in range(1, len(header.cells)):
+        # Totals often go without a heading.
+        spare = np.array([0 if header.cells[i] else _weight(table, row, i) for row in rows])
+        if spare.any() and np.abs(spare - weights.sum(1)).max() > 0.05 * spare.max():
+            raise table.fail(header, f"column {i + 1} has values but no heading. Give it one.")
     corner = [word for word in _words(header.cells[0]) if word in (*_HEIGHTS, *_PERIODS)]
     if len(corner) == 2 and corner[1] in _HEIGHTS:
         down, across, weights = across, down, weights.T

@@ -26,7 +26,14 @@ _HESSIAN_SIZE = 40
 
 
 def _default_paths(inputs: Inputs) -> list[str]:
-    bookkeeping = ("limit", "length_pp", "unscaled_length", "duration", "form_factor")
+    bookkeeping = (
+        "limit",
+        "length_pp",
+        "unscaled_length",
+        "design_draft",
+        "duration",
+        "form_factor",
+    )
     return [
         path
         for path, value in inputs.numbers.items()
