@@ -22,6 +22,8 @@ REQUIRED |= dict(section_modulus=8.0, log_a=12.0)
 OPTIONAL = dict(
     bending_moment=dict(frequency_hz=1.3), fatigue=dict(stiffness=8e12, quadratic=1e6, linear=1e6)
 )
+# Sections are polygons, so a longer step would straddle their corners.
+STEP = 1e-6
 SEA = diffsea.Sea.jonswap(7.0, 10.0, omega_range=[0.25, 1.6])
 
 
@@ -44,7 +46,7 @@ def cases():
     """Motions and their tangent at three points, then a step either side of the first."""
     point, direction = np.array([1.0, 7.3, 5.0, 2.4]), np.array([0.3, 1.0, -2.0, 0.2])
     edges = [[1.0, 8.0, 0.0, np.pi], [1.0, 8.0, 10.0, 0.0]]
-    points = np.array([point, *edges, point + 1e-5 * direction, point - 1e-5 * direction])
+    points = np.array([point, *edges, point + STEP * direction, point - STEP * direction])
     return jax.jit(jax.vmap(lambda p: jax.jvp(motions_at, (p,), (direction,))))(points)
 
 
@@ -58,7 +60,7 @@ def test_under_jit_vmap_and_grad(kind, cases):
             lambda a: a if isinstance(a, str) else a * (1 + 0.1 * shift), example(kind)
         ).log_value(m)
 
-    shifts = np.array([0, 0, 0, 1e-5, -1e-5])
+    shifts = np.array([0, 0, 0, STEP, -STEP])
     logs, (by_motions, by_shift) = jax.jit(jax.vmap(jax.value_and_grad(measure, (0, 1))))(
         motions, shifts
     )
@@ -66,7 +68,7 @@ def test_under_jit_vmap_and_grad(kind, cases):
     slopes = by_shift + sum((g * t).real.reshape(5, -1).sum(1) for g, t in pairs)
     assert np.isfinite(logs).all() and np.isfinite(slopes).all()
     assert abs(slopes[0]) > 1e-3
-    assert slopes[0] == pytest.approx(float(logs[3] - logs[4]) / 2e-5, rel=1e-4)
+    assert slopes[0] == pytest.approx(float(logs[3] - logs[4]) / (2 * STEP), rel=1e-4)
     assert example(kind).unit
 
 
