@@ -64,9 +64,9 @@ def _half_square_speed(peak: Array, a: Array, b: Array) -> Array:
 def _log_exceedance(moment: Array, a: Array, b: Array, decay: Array) -> Array:
     """Peaks are even in ln M from ρK to K: the mean of P(K > k) over ln k from M to M/ρ."""
     peak = jnp.maximum(moment, 1e-12)
-    fast = jnp.sqrt(2 * _half_square_speed(peak, a, b) + 70)
+    square = 2 * _half_square_speed(peak, a, b)
+    slow, fast = safe.sqrt(square), jnp.sqrt(square + 70)
     # The ratio of the first peak at that speed to this one, less one, without cancellation.
-    slow = jnp.sqrt(fast**2 - 70 + safe.tiny())
     growth = 70 / (fast + slow) * (a * (fast + slow) + b) / peak
     span = jnp.minimum(-jnp.log(decay), jnp.log1p(growth))
     nodes, weights = gauss(48)
