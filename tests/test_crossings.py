@@ -69,7 +69,7 @@ def test_sliding_to_each_side_against_a_simulation(direction):
     _, lateral, up = simulate(case["omega"], case["density"], transfer)
     push = (lateral - 9.81 * heel) * (1 if direction == "port" else -1)
     process = Process.from_spectrum(case["omega"], case["density"], transfer)
-    rate = sliding.rate(process, mu=mu, heel=heel, direction=direction)
+    rate = sliding.rate(process, mu=mu, heel=heel, method="lateral", direction=direction)
     # Three standard errors of a count.
     counted = up_crossing_rate(push - mu * (9.81 + up), 0.0)
     assert_allclose(rate, counted, rtol=3 / np.sqrt(counted * 0.1 * up.size))

@@ -50,8 +50,10 @@ def _wave_angles(angles: int, depths: int) -> tuple[np.ndarray, ...]:
 
 def _felt_breadth(sections: Section, k: Array) -> Float[Array, " stations"]:
     """k ∫ y e^(kz) dz round each section, by parts, and exact on its straight segments."""
-    z0, z1 = (jnp.where(z > 0, 0.0, z) for z in (sections.z0, sections.z1))
-    top, rise = jnp.where(z1 >= z0, z1, z0), k * jnp.where(z1 >= z0, z1 - z0, z0 - z1)
+    # Clipped ends lie at zero only to rounding, and XLA may round each use of them differently.
+    z0, z1 = (jnp.where(z > 1e-5, 0.0, z) for z in (sections.z0, sections.z1))
+    rises = z1 > z0 - 1e-5
+    top, rise = jnp.where(rises, z1, z0), k * jnp.where(rises, z1 - z0, z0 - z1)
     small = rise < 0.03
     series = horner([1, -1 / 2, 1 / 6, -1 / 24, 1 / 120], jnp.where(small, rise, 0.0))
     mean = jnp.where(small, series, (1 - jnp.exp(-rise)) / jnp.where(small, 1.0, rise))
