@@ -106,7 +106,7 @@ def scatter(options):
     omega, shares = fan.lines.omega, np.cos(fan.headings - np.pi)[:, None] ** 2
 
     def by_numpy():
-        # It too uses that the variance goes as Hs².
+        # The variance goes as Hs², so one integral a period is enough.
         peak = (2 * np.pi / periods * (0.8 / np.pi) ** 0.25)[:, None, None]
         density = 5 / 16 * peak**4 / omega**5 * np.exp(-1.25 * (peak / omega) ** 4)
         weights = np.abs(fan.lines.raos[2]) ** 2 * fan.lines.width * shares / shares.sum()
