@@ -4,6 +4,7 @@ Whipping is so much faster than the waves that its envelope adds to the wave mom
 at a particular phase of that moment, which is Gaussian given the slam's draft and speed.
 """
 
+import math
 from collections.abc import Callable
 
 import equinox as eqx
@@ -135,7 +136,7 @@ def largest_total(
     slams: Slams | None = None,
     *,
     duration: ArrayLike,
-    risk: ArrayLike = 1 - 1 / np.e,
+    risk: ArrayLike = 1 - 1 / math.e,
 ) -> Array:
     """The moment passed with chance `risk` in `duration` seconds.
 
