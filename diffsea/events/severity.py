@@ -72,6 +72,15 @@ def _distance(amplitude: Array, omega: Array, static: Array, dynamic: Array) -> 
     return jnp.where(slides, static * reach / omega**2, 0.0)
 
 
+def _with_thresholds(
+    size: ArrayLike, omega: ArrayLike, mus: tuple[ArrayLike, ...], heel: ArrayLike, g: ArrayLike
+) -> list[Array]:
+    """A size and a frequency, broadcast with the estimator's threshold for each friction."""
+    checks.positive(omega=omega)
+    values = (size, omega, *(g * (checks.real(mu) - heel) for mu in mus))
+    return jnp.broadcast_arrays(*map(checks.real, values))
+
+
 def regular_distance(
     amplitude: ArrayLike,
     omega: ArrayLike,
@@ -84,9 +93,7 @@ def regular_distance(
     """Metres slid to starboard in one cycle of a sinusoidal estimator (m/s², rad/s): eq. 22."""
     check_frictions(mu_static, mu_dynamic, heel)
     checks.non_negative(amplitude=amplitude)
-    checks.positive(omega=omega)
-    values = (amplitude, omega, *(g * (checks.real(mu) - heel) for mu in (mu_static, mu_dynamic)))
-    return _distance(*jnp.broadcast_arrays(*map(checks.real, values)))
+    return _distance(*_with_thresholds(amplitude, omega, (mu_static, mu_dynamic), heel, g))
 
 
 def _overshoot(distance: Array, omega: Array, static: Array, dynamic: Array) -> Array:
@@ -108,9 +115,7 @@ def regular_amplitude(
     """The least amplitude (m/s²) that slides an object `distance` metres to starboard."""
     check_frictions(mu_static, mu_dynamic, heel)
     checks.non_negative(distance=distance)
-    checks.positive(omega=omega)
-    values = (distance, omega, *(g * (checks.real(mu) - heel) for mu in (mu_static, mu_dynamic)))
-    arrays = jnp.broadcast_arrays(*map(checks.real, values))
+    arrays = _with_thresholds(distance, omega, (mu_static, mu_dynamic), heel, g)
     return arrays[2] * jnp.sqrt(1 + jax.jit(jnp.vectorize(_overshoot))(*arrays) ** 2)
 
 
