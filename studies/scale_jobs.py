@@ -1,4 +1,4 @@
-"""The benchmark's jobs for sweeps, gradients, scatter diagrams, start-up, growth and memory."""
+"""The benchmark's jobs for sweeps, gradients, start-up, growth and memory."""
 
 import os
 import subprocess
@@ -14,10 +14,10 @@ import jax.numpy as jnp
 import numpy as np
 import reference
 import tomli_w
-from timing import HEADINGS, OMEGA, SPEEDS, measure, rao_grid, time_pdstrip
+from scatter_job import scatter
+from timing import HEADINGS, OMEGA, SPEEDS, clocked, measure, rao_grid, time_pdstrip
 
 import diffsea
-from diffsea.hydro.sea_lines import solve_lines
 from diffsea.study.chunks import run_chunk
 
 SEA = diffsea.Sea.bretschneider(8.0, 10.0)
@@ -38,12 +38,6 @@ def write_study(folder, **tables):
     }
     (folder / "study.toml").write_text(tomli_w.dumps(settings | tables))
     return folder / "study.toml"
-
-
-def clocked(function, *arguments):
-    wall, cpu = time.perf_counter(), time.process_time()
-    function(*arguments)
-    return time.perf_counter() - wall, time.process_time() - cpu
 
 
 def sweep(options):
@@ -86,56 +80,6 @@ def gradient(options):
             for clock in ("wall", "cpu")
         }
     return figures
-
-
-def scatter(options):
-    """RMS heave in every short-crested sea of the North Atlantic diagram, from RAOs in hand."""
-    diagram = diffsea.Scatter.north_atlantic(1, spreading=2, omega_range=[0.25, 1.6])
-    model = diffsea.StripModel(reference.ship("cargo", 2, roll_damping_ratio=0.05))
-    lines = jax.jit(solve_lines)(model, diagram.sea(1.0, 10.0), 0.0, np.pi)
-    heights, periods = np.asarray(diagram.hs), np.asarray(diagram.period)
-
-    def every_sea(lines, diagram):
-        def rms(hs, period):
-            return lines.motions(diagram.sea(hs, period)).motion("heave").std()
-
-        return jax.vmap(jax.vmap(rms, (None, 0)), (0, None))(diagram.hs, diagram.period)
-
-    ours, figures = measure(every_sea, lines, diagram, repeats=options.repeats)
-    fan = jax.device_get(lines.fans[0])
-    omega, shares = fan.lines.omega, np.cos(fan.headings - np.pi)[:, None] ** 2
-
-    def by_numpy():
-        # The variance goes as Hs², so one integral a period is enough.
-        peak = (2 * np.pi / periods * (0.8 / np.pi) ** 0.25)[:, None, None]
-        density = 5 / 16 * peak**4 / omega**5 * np.exp(-1.25 * (peak / omega) ** 4)
-        weights = np.abs(fan.lines.raos[2]) ** 2 * fan.lines.width * shares / shares.sum()
-        return np.outer(heights, np.sqrt(np.tensordot(density, weights, 2)))
-
-    figures["numpy_ratio"] = (
-        np.median([clocked(by_numpy)[0] for _ in range(options.repeats)]) / figures["wall_s"]
-    )
-    figures["numpy_difference"] = np.abs(ours / by_numpy() - 1).max()
-    try:
-        import waveresponse as wr
-    except ImportError:
-        return figures | {"waveresponse": "not installed"}
-    grid, angles = np.linspace(0.25, 1.6, 128), np.radians(np.arange(0, 360, 10))
-    heave = jax.vmap(lambda b: diffsea.raos(model, grid, speed=0.0, heading=b)[2], out_axes=1)(
-        angles
-    )
-    rao, spread, found = wr.RAO(grid, angles, np.asarray(heave)), wr.CosineHalfSpreading(s=1), []
-
-    def one_sea(tz):
-        density = wr.ModifiedPiersonMoskowitz(grid)(1.0, tz * (np.pi / 0.8) ** 0.25)[1]
-        waves = wr.WaveSpectrum.from_spectrum1d(grid, angles, density, spread, np.pi)
-        found.append(wr.calculate_response(rao, waves, 0.0).std())
-
-    each = np.median([clocked(one_sea, tz)[0] for tz in periods])
-    figures["waveresponse_difference"] = np.abs(np.array(found) * heights[0] / ours[0] - 1)[
-        2:
-    ].max()
-    return figures | {"waveresponse_ratio": each / (figures["wall_s"] / ours.size)}
 
 
 def command(folder, *arguments):

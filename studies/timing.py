@@ -17,6 +17,12 @@ SPEEDS = np.linspace(0, 10, 5)
 PDSTRIP_POINTS = 11
 
 
+def clocked(function, *arguments):
+    wall, cpu = time.perf_counter(), time.process_time()
+    function(*arguments)
+    return time.perf_counter() - wall, time.process_time() - cpu
+
+
 def measure(function, *arguments, repeats):
     """The result, the seconds to trace and compile, and the median seconds of a warm call."""
     start = time.perf_counter()

@@ -36,7 +36,7 @@ def scatter_lines(
 
 def in_every_cell(function: Callable[[Motions], Any], lines: SeaLines, scatter: Scatter) -> Any:
     def column(period: Array) -> Any:
-        return jax.vmap(lambda hs: function(lines.motions(scatter.sea(hs, period))))(scatter.hs)
+        return jax.vmap(lambda hs: function(lines.in_cell(scatter, hs, period)))(scatter.hs)
 
     return jax.tree.map(lambda a: a.swapaxes(0, 1), chunked_map(column, scatter.period, chunk=6))
 
@@ -102,7 +102,7 @@ def _limiting_height(function: Callable[[Array], Array], counts_events: bool) ->
 def heights_on(lines: SeaLines, criteria: Sequence[Criterion], scatter: Scatter) -> Array:
     def height(criterion: Criterion, period: Array) -> Array:
         def at(hs: Array) -> Array:
-            return excess(criterion, lines.motions(scatter.sea(hs, period)))
+            return excess(criterion, lines.in_cell(scatter, hs, period))
 
         return _limiting_height(at, criterion.counts_events)
 

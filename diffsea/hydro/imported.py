@@ -42,7 +42,7 @@ class RAOTable(Vessel):
     speeds: Float[Array, " speeds"]
     headings: Float[Array, " headings"]  # from 0 to 2π, with their mirror images
     omega: Float[Array, " n"]
-    values: Complex[Array, "speeds headings 6 n"]
+    parts: Float[Array, "speeds headings n 3 6"]  # real, imaginary and absolute values
     length: Array
     centre: Array | None
     draft: Array | None
@@ -103,7 +103,8 @@ class RAOTable(Vessel):
         given = np.asarray(values) if checks.is_concrete(values) else values
         whole = given[:, source][:, :, rows] * signs[None, :, :, None]  # type: ignore[index]
         with jax.ensure_compile_time_eval():
-            self.values = jnp.asarray(whole, jnp.result_type(complex))
+            whole = jnp.asarray(whole, jnp.result_type(complex)).swapaxes(2, 3)
+            self.parts = jnp.stack([whole.real, whole.imag, safe.magnitude(whole)], axis=3)
         self.speeds = checks.real(np.ravel(np.asarray(speeds)))
         self.headings, self.omega = checks.real(angles), checks.real(omega)
         self.length, self.trim, self.gravity = map(checks.real, (length_pp, trim, g))
@@ -111,6 +112,10 @@ class RAOTable(Vessel):
         self.depth, self.beam = _optional(depth), _optional(beam)
         self.dofs = tuple(dof for dof in DOFS if dof in (*dofs, *zero_dofs))
         self.solver = solver or Solver()
+
+    @property
+    def values(self) -> Complex[Array, "speeds headings 6 n"]:
+        return jax.lax.complex(self.parts[..., 0, :], self.parts[..., 1, :]).swapaxes(2, 3)
 
     @property
     def g(self) -> Array:
@@ -211,22 +216,20 @@ class RAOTable(Vessel):
         weights = jnp.outer(
             rao_grid.speed_weights(self.speeds, speed),
             rao_grid.heading_weights(self.headings, heading),
-        )[:, :, None, None]
+        )
         right = jnp.clip(jnp.searchsorted(self.omega, omega), 1, self.omega.size - 1)
         start, end = self.omega[right - 1], self.omega[right]
-        t = jnp.clip((omega - start) / (end - start), 0.0, 1.0)[None]
-
-        def blend(table: Array) -> Array:
-            curve = jnp.sum(weights * table, axis=(0, 1))
-            return (1 - t) * curve[:, right - 1] + t * curve[:, right]
-
+        t = jnp.clip((omega - start) / (end - start), 0.0, 1.0)[:, None, None]
+        curve = jnp.tensordot(weights, self.parts, axes=2)
+        blend = (1 - t) * curve[right - 1] + t * curve[right]
+        real, imaginary, amplitude = blend.transpose(1, 2, 0)
         # The complex mean gives only the phase: its size falls where neighbours differ in phase.
-        mean, amplitude = blend(self.values), blend(safe.magnitude(self.values))
+        mean = jax.lax.complex(real, imaginary)
         size = safe.magnitude(mean)
         cancels = size <= 1e-6 * amplitude + safe.tiny() ** 0.5
-        phase = jnp.where(cancels, 1.0, mean / jnp.where(cancels, 1.0, size))
-        return amplitude * phase * (omega <= self.omega[-1] * (1 + 1e-4))[None]
+        amplitude *= (omega <= self.omega[-1] * (1 + 1e-4))[None]
+        return jnp.where(cancels, 1.0, mean) * (amplitude / jnp.where(cancels, 1.0, size))
 
-    def lines(self, band: Array, speed: Array, heading: Array) -> Lines:
+    def lines(self, band: Array, speed: Array, headings: Array) -> Lines:
         omega, width = rao_grid.lines(band, self.omega, self.solver.frequencies)
-        return Lines(omega, width, self.raos(omega, speed, heading))
+        return Lines(omega, width, jax.vmap(self.raos, (None, None, 0), 1)(omega, speed, headings))

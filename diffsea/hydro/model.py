@@ -190,7 +190,10 @@ class StripModel(Vessel):
         model = self.linearised(speed, np.radians(RAO_AMPLITUDE_DEG))
         return model.respond_to(self.loads(omega, speed, heading), omega, speed, heading)[0]
 
-    def lines(self, band: Array, speed: Array, heading: Array) -> Lines:
+    def lines(self, band: Array, speed: Array, headings: Array) -> Lines:
+        return jax.vmap(self._lines, (None, None, 0), -2)(band, speed, headings)
+
+    def _lines(self, band: Array, speed: Array, heading: Array) -> Lines:
         doppler = speed * direction_cosines(heading)[0] / self.g
         # Lines that resolve the resonance at its sharpest resolve it in any sea.
         model = self.linearised(speed, 0.0)

@@ -15,11 +15,11 @@ OUTSIDE_SHARE = 0.02
 
 
 class Lines(eqx.Module):
-    """The response to waves from one direction, on a quadrature over their frequency."""
+    """The response to waves from some directions, on a quadrature over their frequency."""
 
-    omega: Float[Array, " lines"]
-    width: Float[Array, " lines"]
-    raos: Complex[Array, "6 lines"]
+    omega: Float[Array, "*directions lines"]
+    width: Float[Array, "*directions lines"]
+    raos: Complex[Array, "6 *directions lines"]
     roll: RollLines | None = None  # only if the damping depends on the sea
 
 
@@ -47,7 +47,7 @@ class Vessel(eqx.Module):
     def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]: ...
 
     @abc.abstractmethod
-    def lines(self, band: Array, speed: Array, heading: Array) -> Lines: ...
+    def lines(self, band: Array, speed: Array, headings: Float[Array, " directions"]) -> Lines: ...
 
     def roll_law(self, speed: Array) -> tuple[RollLaw, Array] | None:
         """The viscous roll damping and the natural frequency that it is for, if it is known."""

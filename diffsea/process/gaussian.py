@@ -151,6 +151,31 @@ class Process(eqx.Module):
         return self._per_channel(function(checks.real(t)))
 
 
+class Factored(Process):
+    """A process whose variances are those of `spread`, times a `spectrum`, times a `gain`.
+
+    The spectrum repeats along the lines, once for each direction. Moments keep the factors apart,
+    so a batch of spectra shares one sum over the directions, and a batch of gains one integral.
+    """
+
+    spread: Process
+    spectrum: Float[Array, " frequencies"]
+    gain: Float[Array, ""]
+
+    def __init__(self, spread: Process, spectrum: Array, gain: Array) -> None:
+        self.omega, self.transfer, self.bandwidth = spread.omega, spread.transfer, spread.bandwidth
+        self.spread, self.spectrum, self.gain = spread, spectrum, gain
+        self.variance = gain * spread.variance * jnp.resize(spectrum, spread.variance.shape)
+
+    def with_transfer(self, transfer: Array) -> Process:
+        return Factored(self.spread.with_transfer(transfer), self.spectrum, self.gain)
+
+    def moment(self, order: float) -> Array:
+        power = safe.abs2(self.transfer) * self.spread._weighted(order)[None]
+        power = power.reshape(self.channels, -1, self.spectrum.size).sum(axis=1)
+        return self.gain * self._per_channel(power @ self.spectrum)
+
+
 def fade(phase_spread: Array) -> Array:
     """One until neighbouring lines are half a turn apart, and zero before they agree again."""
     return jnp.exp(-(jnp.clip(phase_spread / 3.8, -2.5, 2.5) ** 8))

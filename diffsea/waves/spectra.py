@@ -33,7 +33,7 @@ class Spectrum(eqx.Module):
 
 
 def _peak(x: ArrayLike) -> Array:
-    return jnp.exp(-((x - 1) ** 2) / (2 * jnp.where(jnp.less(x, 1), 0.07, 0.09) ** 2))
+    return jnp.exp((x - 1) ** 2 * jnp.where(jnp.less(x, 1), -0.5 / 0.07**2, -0.5 / 0.09**2))
 
 
 @jax.jit
@@ -75,11 +75,12 @@ class Jonswap(Spectrum):
         return cls(checks.real(hs), peak_period(kind, period, gamma), checks.real(gamma))
 
     def density(self, omega: ArrayLike) -> Array:
-        peak = 2 * jnp.pi / self.tp
+        scale = self.tp / (2 * jnp.pi)
         # The shape underflows long before x = 0.1, and the floor keeps its gradient finite.
-        x = jnp.maximum(jnp.asarray(omega) / peak, 0.1)
-        shape = jnp.exp(_peak(x) * jnp.log(self.gamma) - 1.25 / x**4) / x**5
-        return self.total_variance() / (peak * _shape_moments(self.gamma)[1]) * shape
+        x = jnp.maximum(jnp.asarray(omega) * scale, 0.1)
+        inverse = 1 / x
+        shape = jnp.exp(_peak(x) * jnp.log(self.gamma) - 1.25 * inverse**4) * inverse**5
+        return self.total_variance() * scale / _shape_moments(self.gamma)[1] * shape
 
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         # Half the peak frequency has 2e-9 of the energy below it.
