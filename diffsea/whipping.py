@@ -13,17 +13,18 @@ from diffsea.events.pulse import (
 from diffsea.events.total_moment import Slams, largest_total, log_total_rate, total_rate
 from diffsea.events.whipping import (
     impact_probability,
-    log_peak_density,
     log_peak_exceedance,
+    log_peak_pdf,
     mixed_exceedance,
-    peak_density,
     peak_exceedance,
+    peak_pdf,
     pitch_only_motion,
 )
-from diffsea.events.whipping_fit import fit_peaks
+from diffsea.events.whipping_fit import Fit, fit_peaks
 
 __all__ = [
     "Beam",
+    "Fit",
     "SNCurve",
     "Slams",
     "fatigue_rate",
@@ -35,12 +36,12 @@ __all__ = [
     "impact_probability",
     "largest_total",
     "log_fatigue_rate",
-    "log_peak_density",
+    "log_peak_pdf",
     "log_peak_exceedance",
     "log_total_rate",
     "log_wave_exceedance",
     "mixed_exceedance",
-    "peak_density",
+    "peak_pdf",
     "peak_exceedance",
     "pitch_only_motion",
     "predict_coefficients",

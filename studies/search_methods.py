@@ -14,9 +14,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 import diffsea
-from diffsea.study.evaluation import evaluate
+from diffsea import evaluate, read_study
+from diffsea.design.optimiser import Optimiser
 from diffsea.study.optimisation import DesignProblem
-from diffsea.study.study import read_study
 
 BUDGET = 3000
 
@@ -30,12 +30,12 @@ def main():
     problem, start = DesignProblem(study, evaluate(study)), study.inputs["hull.shape"]
     clock = []
     variables = {"hull.shape": diffsea.Variable(start, -1.0, 1.0)}
-    best = diffsea.optimise(
+    best = Optimiser(
         problem,
         variables,
         max_evaluations=300,
         callback=lambda _: clock.append(time.perf_counter()),
-    )
+    ).run()[0]
     runs = {
         "exact gradients": list(
             zip(clock, best.objective_history[1:], best.violation_history[1:], strict=True)

@@ -16,7 +16,7 @@ froude, gamma = np.linspace(0, 0.5, 51), np.array([1.0, 2.0, 3.0, 4.0])
 wavelength, bow, height = np.pi * length / gamma, 0.95 * length, length / 20
 maps = impact.slam_conditions(
     diffsea.StripModel(ship),
-    bow,
+    x=bow,
     speed=froude * np.sqrt(9.81 * length),
     wavelength=wavelength,
     wave_height=height,

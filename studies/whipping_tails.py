@@ -40,7 +40,7 @@ def text_figures():
             v * np.exp(-(v**2) / 2) / (2 * c0 * v + c1),
             label=f"c₀ = {c0}, c₁ = {c1}",
         )
-        fifth.semilogy(m, whipping.peak_density(m, velocity_std=1.0, quadratic=c0, linear=c1))
+        fifth.semilogy(m, whipping.peak_pdf(m, velocity_std=1.0, quadratic=c0, linear=c1))
     for peak in (5, 15, 30):
         fourth.plot(m, (m > peak / 10) * (m < peak) / (m * np.log(10)), label=f"K = {peak}")
     third.set(title="Fig. 3: density of the impulse", xlabel="R", xlim=(0, 40), ylim=(1e-6, 2))
@@ -90,12 +90,12 @@ def errors(axes):
         maxima.append(beam_under.cycle_maxima(moment, moment + ringing))
     damage = np.sum((beam_under.rainflow_ranges(moment + ringing) / 6e6) ** 3) / 1e12 / 3e5
     predicted = whipping.fatigue_rate(
-        wave, slams, section_modulus=6.0, curve=whipping.SNCurve(12.0)
+        wave, slams=slams, section_modulus=6.0, curve=whipping.SNCurve(12.0)
     )
     print(f"Fatigue over a rainflow count: {predicted / damage:.3f}")
 
     def total(m):
-        return whipping.total_rate(m, wave, slams) * wave.zero_crossing_period()
+        return whipping.total_rate(wave, m, slams=slams) * wave.zero_crossing_period()
 
     def mixed(m):
         waves = diffsea.crossings.exceedance(wave, level=m)
@@ -147,7 +147,8 @@ def better_bow(plan, ax):
     def problem(v):
         ship = reshaped(v)
         volume = ship.hydrostatics.volume / SHIP.hydrostatics.volume - 1
-        largest = whipping.largest_total(*sagging(ship)[1:], duration=10800.0)
+        _, wave, slams = sagging(ship)
+        largest = whipping.largest_total(wave, slams=slams, duration=10800.0)
         return jnp.log(largest), {"displacement": jnp.array([volume, -volume]) - 0.005}
 
     variables = dict(
@@ -161,7 +162,8 @@ def better_bow(plan, ax):
     )
     m = np.linspace(0, 2.5e6 * first, 100)
     for label, ship in (("before", SHIP), ("after", reshaped(best.values))):
-        ax.semilogy(m / 1e6, 3600 * whipping.total_rate(m, *sagging(ship)[1:]), label=label)
+        _, wave, slams = sagging(ship)
+        ax.semilogy(m / 1e6, 3600 * whipping.total_rate(wave, m, slams=slams), label=label)
     ax.set(
         title="The tail falls",
         xlabel="sagging moment, MN·m",

@@ -8,7 +8,7 @@ import tomli_w
 from reference import DATA
 from typer.testing import CliRunner
 
-from diffsea.cli.commands import app
+from diffsea.cli.options import app
 
 COARSE = dict(panels=8, section_frequencies=10, load_frequencies=12, frequencies=48)
 

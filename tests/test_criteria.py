@@ -105,3 +105,9 @@ def test_crossings_take_their_levels_from_the_hull_and_its_loading(cases):
         ),
     ]:
         assert criterion.value(motions) == pytest.approx(float(expected), rel=tolerance)
+
+
+@pytest.mark.parametrize("keys", [dict(measure="rates"), dict(threshold_velocity="Ochi")])
+def test_a_misspelt_choice_is_refused_from_python_too(keys):
+    with pytest.raises(diffsea.InputError, match="Did you mean"):
+        example("slamming", **keys)

@@ -161,7 +161,7 @@ def test_inspect_shows_what_was_assumed(tmp_path):
     lines, file, _ = written(tmp_path, "ship.gdf", 0)
     plot = tmp_path / "plan.png"
     result = run_json("inspect", file, "--length-pp", str(lines.length), "--plot", plot)
-    assert result["format"] == "WAMIT panels" and result["warnings"] == []
+    assert result["file_type"] == "WAMIT panels" and result["warnings"] == []
     assert result["volume"] == pytest.approx(lines.volume, rel=3e-3)
     assert any("carried straight up" in note for note in result["notes"])
     assert plot.read_bytes().startswith(b"\x89PNG")

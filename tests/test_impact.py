@@ -170,7 +170,7 @@ def test_the_criterion_is_the_largest_pressure_on_the_section():
 def test_conditions_against_a_sampled_cycle():
     model = diffsea.StripModel(reference.ship("cargo", 4, trim=1.0), diffsea.Solver(**COARSE))
     x, lengths = 140.0, np.array([160.0, 3000.0])
-    maps = impact.slam_conditions(model, x, speed=[0.0, 6.0], wavelength=lengths, wave_height=8.0)
+    maps = impact.slam_conditions(model, x=x, speed=[0.0, 6.0], wavelength=lengths, wave_height=8.0)
     assert maps.emerges.tolist()[1] == [True, False] and maps.entry_velocity[1, 1] == 0
     assert maps.limiting_draft_ratio[0, 1] < 0.05 and np.cos(maps.phase[0, 1]) > 0.99
     k = 2 * np.pi / 160
@@ -202,7 +202,7 @@ def test_conditions_against_a_sampled_cycle():
 
 def test_flare_impact_of_a_wedge_that_stays_wet():
     history = impact.flare_impact(wedge(45, piled_up=False), draft=2.0, amplitude=1.5, omega=-0.8)
-    t = np.asarray(history.t)
+    t = np.asarray(history.time)
     h, v = 2 - 1.5 * np.cos(0.8 * t), 1.2 * np.sin(0.8 * t)
     change = np.gradient(RHO * np.pi / 2 * h**2 * v, t)
     np.testing.assert_allclose(history.force[1:128], change[1:128], atol=2e-3 * change.max())

@@ -218,7 +218,7 @@ def test_public_samples(public):
 
 def test_describe(tmp_path):
     facts, figure = describe_raos(rao_files.veres(tmp_path, np.random.default_rng(0))[0])
-    assert (facts["format"], facts["draft"], len(figure.axes)) == ("VERES .re1", 5, 6)
+    assert (facts["file_type"], facts["draft"], len(figure.axes)) == ("VERES .re1", 5, 6)
     assert describe_raos(DATA / "cargo" / "offsets.csv") is None
 
 

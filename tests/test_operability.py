@@ -7,6 +7,7 @@ import reference
 from study_files import COARSE, cargo, run, run_json, values, write
 
 from diffsea import (
+    DecayDamping,
     InputError,
     Process,
     RangeWarning,
@@ -16,6 +17,7 @@ from diffsea import (
     criteria,
     crossings,
     long_term,
+    respond,
 )
 from diffsea.io.scatter import read_scatter_table
 
@@ -153,6 +155,26 @@ def test_operability_has_the_gradient_of_its_differences():
 
     found, slopes = jax.jit(jax.vmap(jax.value_and_grad(operable)))(6 + np.array([0, 1e-5, -1e-5]))
     assert slopes[0] == pytest.approx(float(found[1] - found[2]) / 2e-5, rel=1e-4) and slopes[0] < 0
+
+
+@pytest.mark.parametrize("damping", [None, DecayDamping(linear=0.03, quadratic=0.5)])
+def test_a_cell_of_the_diagram_equals_that_sea_on_its_own(damping):
+    scatter = Scatter(**SMALL, spreading=2, omega_range=[0.25, 1.6])
+    ship = reference.ship("cargo", 4, roll_damping=damping)
+    model = StripModel(ship, Solver(**COARSE, directions=5))
+
+    def moments(motions):
+        both = motions.motion("roll").stack(motions.relative_motion(140.0))
+        return both.moment(0), both.derivative().moment(1), both.covariance()
+
+    @jax.jit
+    def found(model):
+        keys = dict(speed=5.0, heading=2.0)
+        alone = respond(model, scatter.sea(scatter.hs[1], scatter.period[0]), **keys)
+        return long_term.over_scatter(moments, model, scatter, **keys), moments(alone)
+
+    for cells, alone in zip(*found(model), strict=True):
+        np.testing.assert_allclose(cells[1, 0], alone, rtol=1e-9)
 
 
 def test_an_interrupted_optimisation_resumes(tmp_path, monkeypatch):

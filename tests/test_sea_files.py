@@ -95,7 +95,7 @@ def test_written_varied_and_read_back(tmp_path, seed):
     record = read_record(save(tmp_path / "c.csv", record_rows(seed % 2), seed))
     assert record.names == ["roll", "heave"] and record.step == pytest.approx(0.5)
     np.testing.assert_allclose(record.values, RECORD)
-    kinds = [describe_sea(tmp_path / name)["format"] for name in ("a.csv", "b.csv", "c.csv")]
+    kinds = [describe_sea(tmp_path / name)["file_type"] for name in ("a.csv", "b.csv", "c.csv")]
     assert kinds == ["scatter diagram", "spectrum", "measured record"]
 
 
@@ -198,3 +198,11 @@ def test_a_record_may_carry_a_column_of_remarks(tmp_path):
     with pytest.warns(RangeWarning, match="'remark' holds no numbers"):
         record = read_record(file)
     assert record.names == ["heave"] and record.values[0, :4].tolist() == [0, 1, 2, 0]
+
+
+def test_a_records_units_may_stand_on_a_row_of_their_own(tmp_path):
+    rows = "".join(f"{500 * t},{t % 3},{t % 2}\n" for t in range(20))
+    (file := tmp_path / "a.csv").write_text("time,roll,surge\n[ms],deg,m/s2\n" + rows)
+    record = read_record(file)
+    assert record.step == pytest.approx(0.5)
+    np.testing.assert_allclose(record.values[:, :3], [np.radians([0, 1, 2]), [0, 1, 0]])

@@ -47,7 +47,7 @@ def test_tails_down_to_1e_20(quadratic, linear, decay):
     assert expected[-1] < 1e-20
     np.testing.assert_allclose(whipping.peak_exceedance(moments, **keys), expected, rtol=1e-4)
     slope = jax.vmap(jax.grad(lambda m: whipping.peak_exceedance(m, **keys)))(moments[1:])
-    np.testing.assert_allclose(whipping.peak_density(moments[1:], **keys), -slope, rtol=1e-4)
+    np.testing.assert_allclose(whipping.peak_pdf(moments[1:], **keys), -slope, rtol=1e-4)
 
 
 def test_gradients_at_the_edges():
@@ -136,14 +136,14 @@ def test_tails_and_fatigue_against_a_simulation_of_the_beam(ship):
         assert predicted == pytest.approx(share, rel=0.25)
     largest = np.sort(girder_simulation.cycle_maxima(moment, moment + ringing))
     for count in (500, 50):
-        predicted = whipping.largest_total(wave, slams, duration=duration / count)
+        predicted = whipping.largest_total(wave, slams=slams, duration=duration / count)
         assert predicted == pytest.approx(largest[-count], rel=0.04)
         assert predicted > 1.08 * whipping.largest_total(wave, duration=duration / count)
-        assert whipping.total_rate(predicted, wave, slams) == pytest.approx(count / duration)
+        assert whipping.total_rate(wave, predicted, slams=slams) == pytest.approx(count / duration)
     keys = dict(section_modulus=5.0, curve=whipping.SNCurve(12.0))
     for history, cause in ((moment, None), (moment + ringing, slams)):
         damage = np.sum((girder_simulation.rainflow_ranges(history[::2]) / 5e6) ** 3) / 1e12
-        assert duration * whipping.fatigue_rate(wave, cause, **keys) == pytest.approx(
+        assert duration * whipping.fatigue_rate(wave, slams=cause, **keys) == pytest.approx(
             damage, rel=0.1
         )
 
@@ -186,7 +186,7 @@ def test_the_fit_recovers_the_model_that_made_the_peaks():
     np.testing.assert_allclose(fit[:3], [4e6, 2e7, 0.3], rtol=0.12)
 
     def deviance(p):
-        ringing = whipping.peak_density(peaks, velocity_std=3.0, quadratic=p[0], linear=p[1])
+        ringing = whipping.peak_pdf(peaks, velocity_std=3.0, quadratic=p[0], linear=p[1])
         return -np.log(p[2] * ringing + (1 - p[2]) * stats.rayleigh.pdf(peaks, scale=2e7)).sum()
 
     best = np.array(fit[:3])
@@ -198,6 +198,6 @@ def test_the_fit_recovers_the_model_that_made_the_peaks():
 
 
 def test_the_pitch_only_ship_follows_the_slope_of_long_waves_and_ignores_short_ones():
-    keys = dict(length=100.0, inertia=2e9, damping=1e9, stiffness=4e9)
+    keys = dict(length_pp=100.0, inertia=2e9, damping=1e9, stiffness=4e9)
     bow = whipping.pitch_only_motion([0.02, 30.0], [1.0, 1.0], **keys)
     np.testing.assert_allclose([bow.transfer[0, 0], abs(bow.transfer[0, 1])], 1, atol=1e-4)

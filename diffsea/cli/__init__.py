@@ -2,8 +2,9 @@
 
 import gc
 
-from diffsea.cli import deck, design, inspect, sweep  # noqa: F401  (they register their commands)
-from diffsea.cli.commands import app
+# Each module registers its commands.
+from diffsea.cli import commands, deck, design, inspect, sweep  # noqa: F401
+from diffsea.cli.options import app
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs when it runs, so that --help is quick."""
+"""The commands that assess one design. Imports wait until they run, to keep --help quick."""
 
 from collections import deque
 from pathlib import Path
@@ -6,37 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from diffsea import __version__
+from diffsea.cli.options import COMPILING, Json, Report, StudyFile, app
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError
-from diffsea.io.files import protect, write_text
-
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
-Report = Annotated[Path | None, typer.Option(metavar="F.html", help="An HTML report to write.")]
-_COMPILING = "Solving (a first run compiles)"
-
-
-def _version(wanted: bool) -> None:
-    if wanted:
-        print(f"diffsea {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Differentiable seakeeping and hull design. Start with: diffsea init DIR"""
+from diffsea.io.files import check_output, write_text
 
 
 def _frequencies(text: str) -> Any:
@@ -85,25 +58,15 @@ def rao(
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        if out:
-            protect([out], study.sources)
-            results.check_suffix(out, ".csv", ".nc")
-        terminal.progress(_COMPILING)
+        check_output(out, study.sources, ".csv", ".nc")
+        terminal.progress(COMPILING)
         axes, raos = transfer_functions(study, None if omega is None else _frequencies(omega))
         rows = results.rao_rows(axes, raos)
         if out:
             results.write_raos(out, axes, raos)
         records = [dict(zip(results.RAO_COLUMNS, row, strict=True)) for row in rows]
         shown = f"Wrote {len(rows)} RAOs to {out}." if out else tables.raos(rows)
-        terminal.show({"format": results.FORMAT, "results": records}, shown)
-
-
-def _check_report(report: Path | None, sources: tuple[Path, ...]) -> None:
-    from diffsea.io.results import check_suffix
-
-    if report:
-        protect([report], sources)
-        check_suffix(report, ".html", ".htm")
+        terminal.show({"results": records}, shown)
 
 
 @app.command()
@@ -115,8 +78,8 @@ def evaluate(file: StudyFile, report: Report = None, json: Json = False) -> None
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        _check_report(report, study.sources)
-        terminal.progress(_COMPILING)
+        check_output(report, study.sources, ".html", ".htm")
+        terminal.progress(COMPILING)
         result = evaluation.evaluate(study)
         if report:
             from diffsea.report.reports import evaluation_page
@@ -154,11 +117,11 @@ def sensitivity(
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        _check_report(report, study.sources)
+        check_output(report, study.sources, ".html", ".htm")
         paths = [path.strip() for text in wrt or [] for path in text.split(",") if path.strip()]
         if report and surface is None and study.inputs.raos is None:
             surface = derivatives.main_criterion(study)
-        terminal.progress(_COMPILING)
+        terminal.progress(COMPILING)
         result = derivatives.sensitivity(
             study, paths, hessian=hessian, surface=surface, samples=samples, seed=seed
         )
@@ -187,10 +150,8 @@ def simulate(
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        if out:
-            protect([out], study.sources)
-            results.check_suffix(out, ".csv", ".nc")
-        terminal.progress(_COMPILING)
+        check_output(out, study.sources, ".csv", ".nc")
+        terminal.progress(COMPILING)
         simulation = Simulation(study, duration, step, seed)
         blocks = simulation.blocks(lambda done, total: terminal.progress("Simulating", done, total))
         if out:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from diffsea.cli.commands import _COMPILING, Json, StudyFile, app
+from diffsea.cli.options import COMPILING, Json, StudyFile, app
 from diffsea.cli.terminal import running
-from diffsea.io.files import protect, replacing
+from diffsea.io.files import check_output, replacing
 
 if TYPE_CHECKING:
     from diffsea.report.tables import Table
@@ -46,10 +46,8 @@ def map_deck(
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        if out:
-            protect([out], study.sources)
-            results.check_suffix(out, ".csv", ".png")
-        terminal.progress(_COMPILING)
+        check_output(out, study.sources, ".csv", ".png")
+        terminal.progress(COMPILING)
         result, worst = deck.map_study(study, criterion, along=along, across=across)
         if out and out.suffix.lower() == ".csv":
             results.write_csv(out, deck.COLUMNS, deck.rows(result))

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from diffsea.cli.commands import _COMPILING, Json, StudyFile, app
+from diffsea.cli.options import COMPILING, Json, Report, StudyFile, app
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError
-from diffsea.io.files import protect, to_json, write_text
+from diffsea.io.files import check_output, protect, to_json, write_text
 
 _FILES = ("offsets.csv", "study.toml", "hull.stl", "report.html", "result.json", "checkpoint.json")
 
@@ -54,7 +54,7 @@ def optimise(
             text = f"Evaluation {done}, {'feasible' if feasible else 'not yet feasible'}"
             terminal.progress(text, done, study.tasks["design"]["max_evaluations"])
 
-        terminal.progress(_COMPILING)
+        terminal.progress(COMPILING)
         outcome = optimise_study(study, progress, resume)
         terminal.progress("Writing the report")
         result = outcome.result | {"warnings": terminal.warnings}
@@ -79,21 +79,18 @@ app.command("optimize", hidden=True)(optimise)
 @app.command()
 def operability(
     file: StudyFile,
-    report: Annotated[Path | None, typer.Option(help="An .html file to write.")] = None,
+    report: Report = None,
     json: Json = False,
 ) -> None:
     """Percent of time operable over a scatter diagram, limiting wave heights and safe speeds."""
     with running(json) as terminal:
-        from diffsea.io.results import check_suffix
         from diffsea.report import reports
         from diffsea.study import operability as service
         from diffsea.study.study import read_study
 
         study = read_study(file)
-        if report:
-            protect([report], study.sources)
-            check_suffix(report, ".html")
-        terminal.progress(_COMPILING)
+        check_output(report, study.sources, ".html", ".htm")
+        terminal.progress(COMPILING)
         result = service.operability(study)
         if report:
             write_text(report, reports.operability_page(study, result, terminal.warnings))

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from diffsea.cli.commands import Json, app
+from diffsea.cli.options import Json, app
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError, check_choice
-from diffsea.io.files import protect, replacing
+from diffsea.io.files import check_output, protect, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +60,7 @@ def _hull(file: Path, keys: dict[str, Any]) -> Description:
     draft = keys.pop("draft", None)
     read = load_hull(file, **keys)
     draft = read.draft if draft is None else draft
-    found = {"kind": "hull", "format": read.format, "units": read.units, "axes": read.axes}
+    found = {"kind": "hull", "file_type": read.format, "units": read.units, "axes": read.axes}
     result = found | dimensions(read.hull, draft) | {"notes": read.notes}
     return result, lines_plan(read.hull, draft, file.name)
 
@@ -85,7 +85,7 @@ def _study(file: Path, plot: Path | None) -> Description:
     settings = study.inputs.settings
     result: dict[str, Any] = {
         "kind": "study",
-        "format": "study file",
+        "file_type": "study file",
         "title": study.title,
         "files": [str(source) for source in study.sources[1:]],
         "criteria": list(settings.get("criteria", {})),
@@ -113,7 +113,9 @@ def _describe(file: Path, keys: dict[str, Any], plot: Path | None) -> Descriptio
     else:
         return _hull(file, keys)
     if keys:
-        raise InputError(f"{file}: a {found[0]['format']} takes no {', '.join(keys)}. Remove it.")
+        raise InputError(
+            f"{file}: a {found[0]['file_type']} takes no {', '.join(keys)}. Remove it."
+        )
     return found
 
 
@@ -141,20 +143,17 @@ def inspect(
     --waterlines 0,1,2.5 and so on.
     """
     with running(json) as terminal:
-        from diffsea.io.results import check_suffix
         from diffsea.report.tables import Table
 
         if str(file).startswith("--"):
             raise InputError(f"{file} stands before the file. Write FILE first, then its keys.")
-        if plot:
-            protect([plot], [file])
-            check_suffix(plot, ".png", ".svg", ".pdf")
+        check_output(plot, [file], ".png", ".svg", ".pdf")
         main = {"length_pp": length_pp, "draft": draft}
         keys = _keys(context.args) | {k: v for k, v in main.items() if v is not None}
         result, figure = _describe(file, keys, plot)
         if plot:
             if figure is None:
-                raise InputError(f"{file}: this {result['format']} has no picture. Drop --plot.")
+                raise InputError(f"{file}: this {result['file_type']} has no picture. Drop --plot.")
             with replacing(plot) as scratch:
                 figure.savefig(scratch, format=plot.suffix[1:].lower(), dpi=130)
         rows = [

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from diffsea.cli.commands import _COMPILING, Json, StudyFile, app
+from diffsea.cli.options import COMPILING, Json, StudyFile, app
 from diffsea.cli.terminal import running
 
 
@@ -26,7 +26,6 @@ def sweep(
     If it is interrupted, the same command carries on from the chunks that were finished.
     """
     with running(json) as terminal:
-        from diffsea.io.results import FORMAT
         from diffsea.study import sweep as sweeps
         from diffsea.study.study import read_study
 
@@ -34,7 +33,7 @@ def sweep(
             terminal.progress(f"Chunk {done} of {total}", done, total)
 
         study = read_study(file)
-        terminal.progress(_COMPILING)
+        terminal.progress(COMPILING)
         with sweeps.sweep(
             study,
             out,
@@ -45,5 +44,5 @@ def sweep(
             progress=progress,
         ) as dataset:
             count, failed = dataset["design_status"].size, sweeps.failure_counts(dataset)
-        result = {"format": FORMAT, "file": str(out), "designs": count, "failed": failed}
+        result = {"file": str(out), "designs": count, "failed": failed}
         terminal.show(result, f"Wrote {count} designs to {out}.")

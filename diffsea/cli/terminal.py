@@ -14,7 +14,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from diffsea.errors import InputError, RangeWarning
-from diffsea.io.files import to_json
+from diffsea.io.files import FORMAT, to_json
 from diffsea.runtime import configure_jax
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Terminal:
         if not self.bar.disable:
             self.bar.stop()
         if self.as_json:
-            sys.stdout.write(to_json(result | {"warnings": self.warnings}))
+            sys.stdout.write(to_json({"format": FORMAT} | result | {"warnings": self.warnings}))
             return
         console = Console(markup=False, highlight=False, emoji=False)
         if not console.is_terminal:

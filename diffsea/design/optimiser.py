@@ -207,20 +207,30 @@ class Optimiser:
         return [*designs, last]
 
 
-def optimise(problem: Problem, variables: Mapping[str, Variable], **options: Any) -> Optimum:
+def optimise(
+    problem: Problem,
+    variables: Mapping[str, Variable],
+    *,
+    optimiser: optax.GradientTransformation | None = None,
+    starts: int = 1,
+    seed: int = 0,
+    max_evaluations: int = 500,
+    tolerance: float = 1e-3,
+) -> Optimum:
     """Minimise `problem(values)` within the variables' bounds.
 
     `problem` returns the objective, or the objective and a dict of constraints. A constraint is an
     array that must end at zero or below, scaled so that 1e-4 is a negligible amount. The options:
 
     - `optimiser`: any Optax optimiser for the augmented Lagrangian. The default is L-BFGS.
-    - `starts` (1) and `seed` (0): more starts are drawn within the bounds, and run by `vmap`.
-    - `max_evaluations` (500), for each start.
-    - `tolerance` (0.001): it has converged when the constraints hold and the Lagrangian's gradient
+    - `starts` and `seed`: more starts are drawn within the bounds, and run by `vmap`.
+    - `max_evaluations`, for each start.
+    - `tolerance`: it has converged when the constraints hold and the Lagrangian's gradient
       has fallen to this share of the objective's at the start.
-    - `callback(state)` is called after each step; a copy of `state`, as `resume`, carries on.
     """
-    return Optimiser(problem, variables, **options).run()[0]
+    budget: dict[str, Any] = dict(max_evaluations=max_evaluations, tolerance=tolerance)
+    search = Optimiser(problem, variables, optimiser=optimiser, starts=starts, seed=seed, **budget)
+    return search.run()[0]
 
 
 def pareto_front(

@@ -86,9 +86,7 @@ def _peak(motions: Motions, size: Array, x: Array, sign: Array) -> Array:
 def wave_peak(motions: Motions, probability: ArrayLike, *, x: ArrayLike, sense: str) -> Array:
     """The "sagging" or "hogging" moment (N m) at x that this share of the wave cycles exceeds."""
     check_choice("sense", sense, SENSES)
-    checks.require(
-        lambda p: (p > 0) & (p < 1), "probability is {:g}. Give between 0 and 1.", probability
-    )
+    checks.fraction(probability=probability)
     motions.vessel.check_position(x)
     return _peak(
         motions, jnp.sqrt(-2 * jnp.log(checks.real(probability))), checks.real(x), SENSES[sense]

@@ -109,9 +109,7 @@ def first_mode(
         length=length, stiffness=stiffness, frequency=1.0 if frequency is None else frequency
     )
     checks.non_negative(mass_per_length=mass_per_length)
-    checks.require(
-        lambda z: (z > 0) & (z < 1), "damping_ratio is {:g}. Give 0 to 1.", damping_ratio
-    )
+    checks.fraction(damping_ratio=damping_ratio)
     mass, rigidity = _along(mass_per_length), _along(stiffness)
     shape, moment, square = _mode(mass / mass.mean(), rigidity / rigidity.mean(), support == "free")
     if frequency is None:

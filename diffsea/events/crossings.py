@@ -22,6 +22,15 @@ def log_mean_rate(m0: Array, m2: Array) -> Array:
     return (safe.log(m2 + floor**2) - jnp.log(m0 + floor)) / 2 - jnp.log(2 * jnp.pi)
 
 
+def log_design_rate(duration: ArrayLike, probability: ArrayLike | None) -> Array:
+    """ln of the rate of an event with this chance in the duration, or else of one in it."""
+    checks.positive(duration=duration)
+    if probability is None:
+        return -jnp.log(duration)
+    checks.fraction(probability=probability)
+    return jnp.log(-jnp.log1p(-checks.real(probability)) / duration)
+
+
 def log_exceedance(process: Process, *, level: ArrayLike) -> Array:
     """ln of `exceedance`."""
     checks.finite(level=level)

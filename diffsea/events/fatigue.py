@@ -78,7 +78,7 @@ def _log_damage_rate(wave: Process, slams: Slams | None, modulus: Array, curve: 
 
 
 def log_fatigue_rate(
-    wave: Process, slams: Slams | None = None, *, section_modulus: ArrayLike, curve: SNCurve
+    wave: Process, *, slams: Slams | None = None, section_modulus: ArrayLike, curve: SNCurve
 ) -> Array:
     """ln of `fatigue_rate`."""
     single_channel(wave, "The wave moment")
@@ -87,7 +87,9 @@ def log_fatigue_rate(
 
 
 def fatigue_rate(
-    wave: Process, slams: Slams | None = None, *, section_modulus: ArrayLike, curve: SNCurve
+    wave: Process, *, slams: Slams | None = None, section_modulus: ArrayLike, curve: SNCurve
 ) -> Array:
     """Miner's damage a second, at a section modulus in m³. The waves are taken as narrow-banded."""
-    return jnp.exp(log_fatigue_rate(wave, slams, section_modulus=section_modulus, curve=curve))
+    return jnp.exp(
+        log_fatigue_rate(wave, slams=slams, section_modulus=section_modulus, curve=curve)
+    )

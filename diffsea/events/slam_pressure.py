@@ -7,7 +7,7 @@ mean ρk m₂. `process` is the relative motion, and `coefficient` is k.
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
 
-from diffsea.events import slamming
+from diffsea.events import crossings
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
 from diffsea.process.gaussian import Process, single_channel
@@ -87,19 +87,11 @@ def pressure_at_exceedance(
     return _least(coefficient, threshold_velocity, rho) - mean * jnp.log(probability)
 
 
-def check_risk(probability: ArrayLike | None) -> None:
-    if probability is not None:
-        message = "probability is {:g}. Give a number between 0 and 1, such as 0.01."
-        checks.require(lambda p: (p > 0) & (p < 1), message, probability)
-
-
 def _log_count(
     process: Process, draft: ArrayLike, duration: ArrayLike, probability: ArrayLike | None
 ) -> Array:
-    checks.positive(duration=duration)
-    check_risk(probability)
-    count = slamming.log_rate(process, draft=draft, threshold_velocity=0.0) + jnp.log(duration)
-    return count if probability is None else count - jnp.log(-jnp.log1p(-1 * probability))
+    entries = crossings.log_rate(process, level=draft)
+    return entries - crossings.log_design_rate(duration, probability)
 
 
 def largest_pressure(

@@ -9,14 +9,14 @@ from diffsea.numerics.constants import GRAVITY
 from diffsea.process.gaussian import Process
 
 
-def ochi_threshold(length: ArrayLike, g: ArrayLike = GRAVITY) -> Array:
+def ochi_threshold(length_pp: ArrayLike, *, g: ArrayLike = GRAVITY) -> Array:
     """0.093 √(gL) m/s: 12 ft/s for a ship of 520 ft, Froude-scaled."""
-    return 0.093 * jnp.sqrt(g * length)
+    return 0.093 * jnp.sqrt(g * length_pp)
 
 
-def aertssen_threshold(length: ArrayLike, g: ArrayLike = GRAVITY) -> Array:
+def aertssen_threshold(length_pp: ArrayLike, *, g: ArrayLike = GRAVITY) -> Array:
     """18 ft/s for a ship of 520 ft, Froude-scaled: 1.5 times Ochi's."""
-    return 1.5 * ochi_threshold(length, g)
+    return 1.5 * ochi_threshold(length_pp, g=g)
 
 
 def log_probability(process: Process, *, draft: ArrayLike, threshold_velocity: ArrayLike) -> Array:

@@ -4,7 +4,6 @@ Whipping is so much faster than the waves that its envelope adds to the wave mom
 at a particular phase of that moment, which is Gaussian given the slam's draft and speed.
 """
 
-import math
 from collections.abc import Callable
 
 import equinox as eqx
@@ -109,18 +108,18 @@ def _log_total_rate(moment: Array, wave: Process, slams: Slams | None) -> Array:
     return jax.vmap(_log_rate(wave, slams))(moment.ravel()).reshape(moment.shape)
 
 
-def log_total_rate(moment: ArrayLike, wave: Process, slams: Slams | None = None) -> Array:
+def log_total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = None) -> Array:
     """ln of `total_rate`."""
     single_channel(wave, "The wave moment")
     return _log_total_rate(checks.real(moment), wave, slams)
 
 
-def total_rate(moment: ArrayLike, wave: Process, slams: Slams | None = None) -> Array:
+def total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = None) -> Array:
     """Times a second that the wave moment plus the whipping envelope rises past `moment` (N m).
 
     That is hogging for the `wave` of `Motions.bending_moment`, and sagging for its negative.
     """
-    return jnp.exp(log_total_rate(moment, wave, slams))
+    return jnp.exp(log_total_rate(wave, moment, slams=slams))
 
 
 @jax.jit
@@ -133,16 +132,14 @@ def moment_at_rate(log_rate: Array, wave: Process, slams: Slams | None) -> Array
 
 def largest_total(
     wave: Process,
-    slams: Slams | None = None,
     *,
+    slams: Slams | None = None,
     duration: ArrayLike,
-    risk: ArrayLike = 1 - 1 / math.e,
+    probability: ArrayLike | None = None,
 ) -> Array:
-    """The moment passed with chance `risk` in `duration` seconds.
+    """The most probable largest moment in `duration` seconds.
 
-    The default risk gives the most probable largest moment.
+    With `probability` it is the moment exceeded with that chance in the duration.
     """
     single_channel(wave, "The wave moment")
-    checks.positive(duration=duration)
-    checks.require(lambda p: (p > 0) & (p < 1), "risk is {:g}. Give between 0 and 1.", risk)
-    return moment_at_rate(jnp.log(-jnp.log1p(-checks.real(risk)) / duration), wave, slams)
+    return moment_at_rate(crossings.log_design_rate(duration, probability), wave, slams)

@@ -24,10 +24,6 @@ OVERLAPPING = (
 )
 
 
-def _check_decay(decay: ArrayLike) -> None:
-    checks.require(lambda d: (d > 0) & (d < 1), "decay is {:g}. Give between 0 and 1.", decay)
-
-
 def _scaled(
     moment: ArrayLike,
     velocity_std: ArrayLike,
@@ -44,7 +40,7 @@ def _scaled(
         quadratic,
         linear,
     )
-    _check_decay(decay)
+    checks.fraction(decay=decay)
     a, b = checks.real(quadratic) * velocity_std**2, checks.real(linear) * velocity_std
     scale = (
         jax.lax.stop_gradient(a + jnp.abs(b)) + 1e-9 * jnp.abs(checks.real(moment)) + safe.tiny()
@@ -98,7 +94,7 @@ def peak_exceedance(
     return jnp.exp(_log_exceedance(*_scaled(moment, velocity_std, quadratic, linear, decay)[0]))
 
 
-def log_peak_density(
+def log_peak_pdf(
     moment: ArrayLike,
     *,
     velocity_std: ArrayLike,
@@ -106,7 +102,7 @@ def log_peak_density(
     linear: ArrayLike,
     decay: ArrayLike = 0.1,
 ) -> Array:
-    """ln of `peak_density`."""
+    """ln of `peak_pdf`."""
     (peak, a, b, ratio), scale = _scaled(moment, velocity_std, quadratic, linear, decay)
     safe_peak = jnp.maximum(peak, 1e-9)
     near, far = _half_square_speed(safe_peak, a, b), _half_square_speed(safe_peak / ratio, a, b)
@@ -119,7 +115,7 @@ def log_peak_density(
     return jnp.where(peak > 0, log, -1e30)
 
 
-def peak_density(
+def peak_pdf(
     moment: ArrayLike,
     *,
     velocity_std: ArrayLike,
@@ -129,7 +125,7 @@ def peak_density(
 ) -> Array:
     """Eq. 36 in closed form: P(M < K < M/ρ) / (M ln 1/ρ), per N m."""
     keys = dict(velocity_std=velocity_std, quadratic=quadratic, linear=linear, decay=decay)
-    return jnp.exp(log_peak_density(moment, **keys))
+    return jnp.exp(log_peak_pdf(moment, **keys))
 
 
 def impact_probability(
@@ -139,7 +135,7 @@ def impact_probability(
 
     Eqs. 31–32. That product can pass 1, where it is cut off.
     """
-    _check_decay(decay)
+    checks.fraction(decay=decay)
     share = crossings.rate(process, level=draft) * -jnp.log(decay) / beam.decay_rate
     checks.expect(lambda p: p <= OVERLAP, f"Eq. 32 gives {{:.2f}}: {OVERLAPPING}.", share)
     return jnp.minimum(share, 1.0)
@@ -173,7 +169,7 @@ def pitch_only_motion(
     omega: ArrayLike,
     density: ArrayLike,
     *,
-    length: ArrayLike,
+    length_pp: ArrayLike,
     inertia: ArrayLike,
     damping: ArrayLike,
     stiffness: ArrayLike,
@@ -185,11 +181,11 @@ def pitch_only_motion(
     `moment` is the exciting moment per metre of wave amidships. It defaults to that on a
     rectangular waterplane with the given stiffness.
     """
-    checks.positive(length=length, inertia=inertia, damping=damping, stiffness=stiffness)
+    checks.positive(length_pp=length_pp, inertia=inertia, damping=damping, stiffness=stiffness)
     omega = checks.real(omega)
-    phase = omega**2 / g * length
+    phase = omega**2 / g * length_pp
     if moment is None:
         lever = jax.vmap(lambda k: wave_weights(jnp.array([-0.5, 0.5]), -k)[1].sum())(phase)
-        moment = -12 * stiffness / length * lever
+        moment = -12 * stiffness / length_pp * lever
     pitch = (moment / stiffness) / (1 + (1j * omega * damping - omega**2 * inertia) / stiffness)
-    return Process.from_spectrum(omega, density, pitch * length / 2 + jnp.exp(0.5j * phase))
+    return Process.from_spectrum(omega, density, pitch * length_pp / 2 + jnp.exp(0.5j * phase))

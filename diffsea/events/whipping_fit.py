@@ -8,12 +8,14 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.events.whipping import log_peak_density
+from diffsea.events.whipping import log_peak_pdf
 from diffsea.numerics import checks
 from diffsea.numerics.linear import solve_positive
 
 
 class Fit(NamedTuple):
+    """c₀, c₁ and Pr of eq. 26, and the likelihood that they reach."""
+
     quadratic: Array
     linear: Array
     impact_probability: Array
@@ -25,7 +27,7 @@ def _log_densities(p: Array, peaks: Array, wave_std: Array | None, decay: Array)
     keys: dict[str, Array | float] = dict(
         velocity_std=1.0, quadratic=jnp.exp(p[0]), linear=jnp.exp(p[1]), decay=decay
     )
-    whipping = log_peak_density(peaks, **keys)
+    whipping = log_peak_pdf(peaks, **keys)
     if wave_std is None:
         return whipping
     waves = jnp.log(peaks / wave_std**2) - (peaks / wave_std) ** 2 / 2
@@ -82,7 +84,7 @@ def fit_peaks(
     checks.positive(
         peaks=peaks, velocity_std=velocity_std, wave_std=1.0 if wave_std is None else wave_std
     )
-    checks.require(lambda d: (d > 0) & (d < 1), "decay is {:g}. Give between 0 and 1.", decay)
+    checks.fraction(decay=decay)
     scale = jax.lax.stop_gradient(peaks.mean())
     p, log_likelihood = _maximise(
         peaks / scale, None if wave_std is None else wave_std / scale, checks.real(decay)

@@ -10,9 +10,10 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError, check_choice
+from diffsea.hull.hydrostatics import waterline_height
 from diffsea.hydro import rao_grid
 from diffsea.hydro.solver import Solver
-from diffsea.hydro.vessel import DOFS, Lines, Vessel
+from diffsea.hydro.vessel import DOFS, Lines, Vessel, default_cut_off
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import GRAVITY
 
@@ -137,7 +138,7 @@ class RAOTable(Vessel):
 
     @property
     def cut_off(self) -> Array:
-        return jnp.maximum(2.5, 8 * jnp.sqrt(self.g / self.length))
+        return default_cut_off(self.length, self.g)
 
     @property
     def least_speed(self) -> Array:
@@ -169,7 +170,7 @@ class RAOTable(Vessel):
     def waterline(self, x: ArrayLike) -> Array:
         if self.draft is None:
             raise InputError("This needs the waterline, which RAOs do not hold. Give them draft.")
-        return self.draft + self.trim * (0.5 - x / self.length)
+        return waterline_height(x, self.length, self.draft, self.trim)
 
     def local_draft(self, x: ArrayLike) -> Array:
         """The keel is taken to lie on the baseline."""

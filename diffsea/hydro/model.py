@@ -14,7 +14,7 @@ from diffsea.hydro.lines import place_lines, resonant_frequencies
 from diffsea.hydro.roll_damping import RAO_AMPLITUDE_DEG, RollLaw, RollLines, decay_law, ikeda_law
 from diffsea.hydro.solver import Solver
 from diffsea.hydro.strips import Strips, solve_strips, wave_loads
-from diffsea.hydro.vessel import Lines, Vessel
+from diffsea.hydro.vessel import Lines, Vessel, default_cut_off
 from diffsea.numerics import safe
 from diffsea.numerics.linear import solve_2x2
 from diffsea.numerics.spline import apply_weights, spline_weights
@@ -57,7 +57,7 @@ class StripModel(Vessel):
 
     @property
     def cut_off(self) -> Array:
-        return jnp.maximum(2.5, 8 * jnp.sqrt(self.g / self.ship.hull.unscaled_length))
+        return default_cut_off(self.ship.hull.unscaled_length, self.g)
 
     def check_position(self, x: ArrayLike) -> None:
         self.ship.hull.check_position(x)

@@ -35,7 +35,7 @@ class SlamConditions(NamedTuple):
 class FlareHistory(NamedTuple):
     """One encounter period from the least immersion. Forces are upward (N/m), without buoyancy."""
 
-    t: Array
+    time: Array
     immersion: Array
     velocity: Array
     impact_force: Array  # V² dmₐ/dh, while the section sinks
@@ -50,8 +50,8 @@ class FlareHistory(NamedTuple):
 
 def slam_conditions(
     ship: Ship | Vessel,
-    x: ArrayLike,
     *,
+    x: ArrayLike,
     speed: ArrayLike,
     wavelength: ArrayLike,
     wave_height: ArrayLike,

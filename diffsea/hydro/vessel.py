@@ -14,6 +14,10 @@ DOFS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 OUTSIDE_SHARE = 0.02
 
 
+def default_cut_off(length: Array, g: Array) -> Array:
+    return jnp.maximum(2.5, 8 * jnp.sqrt(g / length))
+
+
 class Lines(eqx.Module):
     """The response to waves from some directions, on a quadrature over their frequency."""
 

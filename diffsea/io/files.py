@@ -13,6 +13,7 @@ from typing import Any
 from diffsea.errors import InputError, note
 
 PathLike = str | os.PathLike[str]
+FORMAT = 1  # of the results, in JSON or NetCDF
 MAX_BYTES = 256 * 2**20
 
 _MARKS = (
@@ -90,6 +91,22 @@ def protect(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
         folder = next(parent for parent in output.absolute().parents if parent.exists())
         if not folder.is_dir() or not os.access(folder, os.W_OK):
             raise InputError(f"{folder} is not a folder that can be written to. Write elsewhere.")
+
+
+def check_suffix(path: PathLike, *known: str) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise InputError(
+            f"{path}: cannot write this kind of file. End its name in {' or '.join(known)}."
+        )
+    return suffix
+
+
+def check_output(path: PathLike | None, inputs: Iterable[PathLike], *suffixes: str) -> None:
+    """Refuse a file that was asked for and cannot be written, before any work is done."""
+    if path is not None:
+        protect([path], inputs)
+        check_suffix(path, *suffixes)
 
 
 @contextmanager

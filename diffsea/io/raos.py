@@ -222,7 +222,7 @@ def describe_raos(path: PathLike, **keys: Any) -> "tuple[dict[str, Any], Figure]
     raw, ship = _read(path, keys)
     return {
         "kind": "raos",
-        "format": raw.format,
+        "file_type": raw.format,
         "dofs": raw.dofs,
         "speeds": raw.speeds.tolist(),
         "headings_deg": np.degrees(raw.headings).round(3).tolist(),

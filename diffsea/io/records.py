@@ -76,6 +76,11 @@ def read_record(path: PathLike) -> Measurement:
         [row for row in table.rows[start + 1 :] if row.cells[0][:1] != "#"],
     )
     headings = {i: split_heading(cell) for i, cell in enumerate(header.cells) if cell}
+    if rows and not any(c.isdigit() for c in "".join(rows[0].cells[clock : clock + 1])):
+        # Loggers put the units on a row of their own.
+        units = [cell.strip("()[] ") for cell in rows.pop(0).cells]
+        for i in (i for i, unit in enumerate(units) if unit and i in headings):
+            headings[i] = headings[i][0], split_heading(f"channel ({units[i]})")[1]
     for i in [i for i in headings if i != clock and rows]:
         if not any(c.isdigit() for row in rows for c in "".join(row.cells[i : i + 1])):
             warn(f"{path}: the column '{headings.pop(i)[0]}' holds no numbers, and is left out.")

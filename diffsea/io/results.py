@@ -3,29 +3,17 @@
 import csv
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from diffsea import __version__
-from diffsea.errors import InputError
-from diffsea.io.files import PathLike, replacing
+from diffsea.io.files import FORMAT, PathLike, check_suffix, replacing
 
 if TYPE_CHECKING:
     import xarray
 
-FORMAT = 1
 RAO_COLUMNS = ("speed_m_s", "heading_deg", "omega_rad_s", "dof", "amplitude", "phase_deg")
-
-
-def check_suffix(path: PathLike, *known: str) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in known:
-        raise InputError(
-            f"{path}: cannot write this kind of file. End its name in {' or '.join(known)}."
-        )
-    return suffix
 
 
 def _as_text(cell: Any) -> Any:

@@ -140,17 +140,17 @@ def describe_sea(path: PathLike) -> dict[str, Any] | None:
             "directions": bearings.size,
             "mean_from_deg": about_mean(omega, bearings, density)[1],
         }
-        return {"format": "directional spectrum"} | figures | spread
+        return {"file_type": "directional spectrum"} | figures | spread
     if Path(path).suffix.lower() not in (".csv", ".txt", ".tsv", ".dat", ".xlsx"):
         return None
     names = {split_heading(cell)[0] for row in read_table(path).rows[:12] for cell in row.cells}
     if all(names & {key, *aliases} for key, aliases in _COLUMNS.items()):
-        return {"format": "spectrum"} | _spectrum_figures(*read_spectrum_table(path))
+        return {"file_type": "spectrum"} | _spectrum_figures(*read_spectrum_table(path))
     if any(name.startswith(("hs", "hm0")) or name.endswith(("\\hs", "/hs")) for name in names):
         hs, period, weights, kind = read_scatter_table(path, None, need_kind=False)
         spans = {"hs_range": hs[[0, -1]].tolist(), "period_range": period[[0, -1]].tolist()}
         return {
-            "format": "scatter diagram",
+            "file_type": "scatter diagram",
             "period_kind": kind or "not stated: give period_kind",
             "total": weights.sum(),
         } | spans
@@ -160,7 +160,7 @@ def describe_sea(path: PathLike) -> dict[str, Any] | None:
             name: float(values.std()) for name, values in zip(log.names, log.values, strict=True)
         }
         return {
-            "format": "measured record",
+            "file_type": "measured record",
             "step": log.step,
             "samples": log.values.shape[1],
             "rms_si": channels,

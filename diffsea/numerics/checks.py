@@ -55,6 +55,12 @@ def non_negative(**values: Any) -> None:
         require(lambda v: np.isfinite(v) & (v >= 0), message, value)
 
 
+def fraction(**values: Any) -> None:
+    for name, value in values.items():
+        message = f"{name} is {{:g}}. Give a number between 0 and 1."
+        require(lambda v: (v > 0) & (v < 1), message, value)
+
+
 def finite(**values: Any) -> None:
     for name, value in values.items():
         require(np.isfinite, f"{name} is {{:g}}. Give a finite number.", value)

@@ -23,6 +23,8 @@ BLOCK = 8192
 
 
 class Record(NamedTuple):
+    """A time history of each channel."""
+
     time: Float[Array, " samples"]
     values: Float[Array, "channels samples"]
 

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from diffsea import plots
 from diffsea.design.surface import SurfaceMap
 from diffsea.hull.ship import Ship
 from diffsea.numerics.constants import KNOT
+from diffsea.report import plots, response_plots, sensitivity_plots
 from diffsea.report.page import Picture
-from diffsea.report.plots import legend, plain
 from diffsea.report.tables import Result, grouped
 
 _POLAR = "The bow points up, and each cell lies on the side that its waves come from. "
@@ -42,9 +41,9 @@ def raos(axes: Result, values: np.ndarray) -> Picture:
     for ax, (dof, unit) in zip(panels, units.items(), strict=True):
         amplitudes = abs(values[fastest, chosen, list(axes["dof"]).index(dof)])
         amplitudes = (amplitudes * (180 / np.pi if unit == "°" else 1)).round(9)
-        plots.rao_curves(axes["omega_rad_s"], amplitudes, label=f"{dof}, {unit}/m", ax=ax)
+        response_plots.rao_curves(axes["omega_rad_s"], amplitudes, label=f"{dof}, {unit}/m", ax=ax)
     names = {f"{h:g}°": line for h, line in zip(headings[chosen], panels[0].lines, strict=True)}
-    legend(figure, names, loc="outside upper center", ncols=7)
+    plots.legend(figure, names, loc="outside upper center", ncols=7)
     knots = axes["speed_m_s"][fastest] / KNOT
     caption = f"Amplitudes per metre of wave amplitude at {knots:.3g} knots. 180° is head seas."
     return Picture("Motions in regular waves", figure, caption)
@@ -63,8 +62,8 @@ def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure
         grid = np.full((speeds.size, headings.size), np.nan)
         grid[i, j] = [row[key] for row in rows]
         own: dict[str, Any] = dict(label=rows[0].get("unit"), limit=rows[0].get("limit")) | options
-        plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
-        ax.set_title(plain(name, 36), fontsize="medium", fontweight="bold")
+        response_plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
+        ax.set_title(plots.plain(name, 36), fontsize="medium", fontweight="bold")
     return figure
 
 
@@ -90,7 +89,7 @@ def operability_polars(results: dict[str, Result]) -> Iterator[Picture]:
 
 def limiting_heights(result: Result, title: str = "Limiting wave heights") -> Picture:
     scatter, rows = result["scatter"], result["results"]
-    ax = plots.limiting_heights(
+    ax = response_plots.limiting_heights(
         scatter["hs"],
         scatter["period"],
         scatter["weights"],
@@ -119,7 +118,7 @@ def tornadoes(result: Result) -> Iterator[Picture]:
                 "The percent change of its mean over speeds and headings, for 1% more of each "
                 "input. An input that is zero has no elasticity: see its derivative below."
             )
-            yield Picture(f"What drives {name}", plots.tornado(bars), caption)
+            yield Picture(f"What drives {name}", sensitivity_plots.tornado(bars), caption)
 
 
 def gradient_map(surface: Result, ship: Ship) -> Picture:
@@ -130,7 +129,7 @@ def gradient_map(surface: Result, ship: Ship) -> Picture:
         "volume that is added to both sides as a smooth swelling there, at the same draft and KG. "
         "Fill out the blue, and fine down the red. The dotted line is the waterline."
     )
-    ax = plots.gradient_map(found, ship, label="% for 1% of the volume")
+    ax = sensitivity_plots.gradient_map(found, ship, label="% for 1% of the volume")
     return Picture(f"Where the hull changes {surface['criterion']}", ax, caption)
 
 

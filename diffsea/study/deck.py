@@ -12,8 +12,7 @@ from diffsea.design.criteria.base import Criterion
 from diffsea.design.deck import DeckMap, deck_map, placed
 from diffsea.errors import InputError, check_choice
 from diffsea.hydro.motions import Motions
-from diffsea.io.files import located
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT, located
 from diffsea.numerics.batching import chunked_map
 from diffsea.study import build, compute, imported
 from diffsea.study.evaluation import Result, condition_labels, evaluate, warn_where

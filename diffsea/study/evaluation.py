@@ -10,8 +10,7 @@ from diffsea.errors import warn
 from diffsea.hydro.response import WEAK_THEORY, check_stability, keeps_pace
 from diffsea.hydro.roll_damping import warn_of_range
 from diffsea.hydro.vessel import DOFS, OUTSIDE_SHARE
-from diffsea.io.files import located
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT, located
 from diffsea.numerics import checks
 from diffsea.study import build, compute
 from diffsea.study.study import Study
@@ -82,7 +81,7 @@ def _warn_of(found: Result, settings: build.Settings) -> None:
 
 
 def evaluate(study: Study) -> Result:
-    """Hydrostatics, and every criterion at every speed and heading."""
+    """Hydrostatics, and every criterion at every speed and heading, as `diffsea evaluate` gives."""
     study.needs("sea", "criteria")
     settings = study.inputs.settings
     with located(study.path):

@@ -1,6 +1,7 @@
 """A study over its scatter diagram: operability, safe speeds and long-term figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import jax
@@ -16,8 +17,7 @@ from diffsea.errors import InputError
 from diffsea.events import long_term
 from diffsea.hydro.motions import Motions
 from diffsea.hydro.vessel import Vessel
-from diffsea.io.files import located
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT, located
 from diffsea.numerics import safe
 from diffsea.numerics.batching import chunked_map
 from diffsea.study import build, compute, service
@@ -115,7 +115,7 @@ def operability(study: Study) -> Result:
         for name, inputs in loadings:
             with located(name if name == "loading" else f"loadings.{name}"):
                 build.check(inputs)
-                evaluate(study.with_inputs(inputs))  # for its checks and warnings
+                evaluate(replace(study, inputs=inputs))  # for its checks and warnings
     found, results, speeds = jax.device_get(_assess(study.inputs)), [], []
     for number, (loading, inputs) in enumerate(loadings):
         for index, label in condition_labels(settings):

@@ -15,8 +15,7 @@ from diffsea.design.optimiser import Callback, Optimiser, Optimum
 from diffsea.design.search import Progress
 from diffsea.design.variables import Variable
 from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.files import located
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT, located
 from diffsea.study import build, objectives
 from diffsea.study.evaluation import Result, evaluate
 from diffsea.study.figures import DEFAULT_LIMITS

@@ -30,7 +30,7 @@ def plain_settings(settings: build.Settings, from_file: bool) -> build.Settings:
     """The settings as a study file holds them."""
     plain = {"format": FORMAT} | _plain(settings)
     if from_file:
-        plain["hull"] = {"file": OFFSETS} | plain["hull"]
+        plain["hull"] = {"file": OFFSETS, "units": "m"} | plain["hull"]
     if "raos" in plain:
         plain["raos"] = {"file": imported.SAVED} | plain["raos"]
     return plain

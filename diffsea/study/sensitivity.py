@@ -14,8 +14,7 @@ from diffsea.design.surface import surface_gradient
 from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.offsets import Hull
 from diffsea.hydro.model import StripModel
-from diffsea.io.files import located
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT, located
 from diffsea.study import build, compute, uncertainty
 from diffsea.study.changes import changed_logs, changed_values, entries
 from diffsea.study.evaluation import Result, condition_labels, evaluate

@@ -13,7 +13,7 @@ from diffsea.events.counting import Tally, flag_block
 from diffsea.hydro.motions import Motions
 from diffsea.hydro.response import respond
 from diffsea.hydro.vessel import DOFS
-from diffsea.io.results import FORMAT
+from diffsea.io.files import FORMAT
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process

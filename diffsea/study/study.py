@@ -38,9 +38,6 @@ class Study:
             build.check(inputs)
         return replace(self, inputs=inputs)
 
-    def with_inputs(self, inputs: Inputs) -> "Study":
-        return replace(self, inputs=inputs)
-
     def needs(self, *tables: str) -> None:
         present = self.inputs.settings | self.tasks
         for table in tables:

@@ -16,8 +16,16 @@ import tomli_w
 
 from diffsea import __version__
 from diffsea.errors import InputError, warn
-from diffsea.io.files import PathLike, located, protect, read_text, replacing, write_text
-from diffsea.io.results import FORMAT, check_suffix, netcdf_name, write_netcdf
+from diffsea.io.files import (
+    FORMAT,
+    PathLike,
+    check_output,
+    located,
+    read_text,
+    replacing,
+    write_text,
+)
+from diffsea.io.results import netcdf_name, write_netcdf
 from diffsea.numerics import checks
 from diffsea.study import build
 from diffsea.study.checkpoint import fingerprint
@@ -36,17 +44,19 @@ class _Parts:
     def __init__(self, folder: Path, identity: dict[str, Any], chunk: int) -> None:
         self.folder, self.chunk, manifest = folder, chunk, folder / "sweep.json"
         if not manifest.exists() and not any(folder.glob("[!.]*")):
-            write_text(manifest, json.dumps(identity | {"chunk": chunk}))
+            write_text(manifest, json.dumps(identity | {"chunk": chunk, "diffsea": __version__}))
         try:
             stored = json.loads(read_text(manifest))
-            self.chunk = int(stored.pop("chunk"))
+            self.chunk, version = int(stored.pop("chunk")), stored.pop("diffsea")
         except (ValueError, KeyError, AttributeError):
             stored = None
         if stored != identity:
             raise InputError(
-                f"{folder} holds chunks from another study, hull or version. "
+                f"{folder} holds chunks from another study or hull. "
                 "Delete that folder to start afresh, or write elsewhere."
             )
+        if version != __version__:
+            warn(f"The chunks in {folder} are from diffsea {version}, and are kept as they are.")
 
     def load(self, number: int) -> Chunk | None:
         try:
@@ -154,17 +164,14 @@ def sweep(
         designs = read_designs(keys, study.inputs, file)
     with ExitStack() as stack:
         target = Path(out or Path(stack.enter_context(tempfile.TemporaryDirectory())) / "sweep.nc")
-        check_suffix(target, ".nc")
-        protect([target], study.sources)
+        check_output(target, study.sources, ".nc")
         folder = target.with_name(target.name + ".parts")
         _check_space(study, designs.count, 1 + gradients * len(designs.columns), folder)
         columns = [[path, column.tolist()] for path, column in designs.columns.items()]
         mark = fingerprint(
             study, [columns, designs.is_grid, gradients, jax.config.values["jax_enable_x64"]]
         )
-        parts = _Parts(
-            folder, dict(format=FORMAT, study=mark, diffsea=__version__), min(chunk, designs.count)
-        )
+        parts = _Parts(folder, dict(format=FORMAT, study=mark), min(chunk, designs.count))
 
         size, total = parts.chunk, -(-designs.count // parts.chunk)
         missing = [number for number in range(total) if parts.load(number) is None]

@@ -1,6 +1,7 @@
 """What every criterion has in common."""
 
 import dataclasses
+import typing
 from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
@@ -9,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea.errors import check_choice
 from diffsea.events.counting import Detector
 from diffsea.hydro.motions import Motions
 from diffsea.numerics import checks, safe
@@ -30,6 +32,14 @@ def option(default: Any = dataclasses.MISSING) -> Any:
 def keyword(default: Any = dataclasses.MISSING) -> Any:
     """A quantity that may follow fields with defaults."""
     return eqx.field(default=default, kw_only=True)
+
+
+def _words(annotation: Any) -> list[str]:
+    """The choices that an annotation names."""
+    inner = typing.get_args(annotation)
+    if typing.get_origin(annotation) is typing.Literal:
+        return list(inner)
+    return [word for part in inner for word in _words(part)]
 
 
 class Events(NamedTuple):
@@ -58,6 +68,9 @@ class Criterion(eqx.Module):
     def __check_init__(self) -> None:
         if self.limit is not None:
             checks.positive(limit=self.limit)
+        for field in dataclasses.fields(self):
+            if isinstance(word := getattr(self, field.name), str) and _words(field.type):
+                check_choice(field.name, word, _words(field.type))
 
     @property
     def unit(self) -> str:

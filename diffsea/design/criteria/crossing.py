@@ -32,7 +32,7 @@ def threshold_velocity(threshold: Threshold, motions: Motions) -> ArrayLike:
     if not isinstance(threshold, str):
         return threshold
     rule = slamming.ochi_threshold if threshold == "ochi" else slamming.aertssen_threshold
-    return rule(motions.vessel.length_pp, motions.vessel.g)
+    return rule(motions.vessel.length_pp, g=motions.vessel.g)
 
 
 class Crossing(Criterion):

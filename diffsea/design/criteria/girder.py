@@ -62,9 +62,9 @@ class Girder(Criterion):
     support: Literal["free", "simple"] = option("free")
 
     def __check_init__(self) -> None:
-        given = {n: getattr(self, n) for n in ("frequency_hz", "stiffness", "damping_ratio")}
+        given = {n: getattr(self, n) for n in ("frequency_hz", "stiffness")}
         checks.positive(**{name: value for name, value in given.items() if value is not None})
-        checks.require(lambda z: z < 1, "damping_ratio is {:g}. Give 0 to 1.", self.damping_ratio)
+        checks.fraction(damping_ratio=self.damping_ratio)
         if (self.quadratic is None) != (self.linear is None):
             raise InputError("Give both quadratic and linear, or neither to have them predicted.")
         if not self.whips and (self.quadratic is not None or self.slam_x is not None):
@@ -120,8 +120,7 @@ class BendingMoment(Girder):
     def __check_init__(self) -> None:
         checks.positive(duration=self.duration)
         if self.probability is not None:
-            message = "probability is {:g}. Give between 0 and 1."
-            checks.require(lambda p: (p > 0) & (p < 1), message, self.probability)
+            checks.fraction(probability=self.probability)
 
     def value(self, motions: Motions) -> Array:
         x, sign = _cut(self.x, motions), asymmetry.SENSES[self.sense]
@@ -160,6 +159,6 @@ class Fatigue(Girder):
     def log_value(self, motions: Motions) -> Array:
         wave, slams = motions.bending_moment(_cut(self.x, motions)), self.slams(motions)
         log = fatigue.log_fatigue_rate(
-            wave, slams, section_modulus=self.section_modulus, curve=self.curve()
+            wave, slams=slams, section_modulus=self.section_modulus, curve=self.curve()
         )
         return log + np.log(YEAR)

@@ -13,7 +13,7 @@ from diffsea.hydro.bottom_pressure import pressure_coefficient
 from diffsea.hydro.entry import hull_entry
 from diffsea.hydro.motions import Motions
 from diffsea.numerics import checks
-from diffsea.numerics.constants import SEA_WATER
+from diffsea.numerics.constants import HOUR, SEA_WATER
 
 
 class SlamPressure(Criterion):
@@ -25,8 +25,9 @@ class SlamPressure(Criterion):
     """
 
     kind: ClassVar[str] = "slam_pressure"
+    unit = "kPa"
     x: Number
-    duration: Number = 10800.0
+    duration: Number = 3 * HOUR
     probability: Number | None = None
     coefficient: Number | None = None
     draft_share: Number = 0.1
@@ -35,15 +36,12 @@ class SlamPressure(Criterion):
 
     def __check_init__(self) -> None:
         checks.positive(duration=self.duration, draft_share=self.draft_share, order=self.order)
-        slam_pressure.check_risk(self.probability)
+        if self.probability is not None:
+            checks.fraction(probability=self.probability)
         message = "least_deadrise_deg is {:g}. Give an angle between 0 and 90."
         checks.require(lambda v: (v > 0) & (v < 90), message, self.least_deadrise_deg)
         if self.coefficient is not None:
             checks.positive(coefficient=self.coefficient)
-
-    @property
-    def unit(self) -> str:
-        return "kPa"
 
     def log_value(self, motions: Motions) -> Array:
         vessel, coefficient = motions.vessel, self.coefficient
