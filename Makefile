@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+PINS ?= --constraint constraints.txt
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint notebooks test-newest test-wheel
 
 demo: $(VENV)/.installed
 	test -f demo/study.toml || $(BIN)/diffsea init demo
@@ -17,6 +18,17 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+notebooks: $(VENV)/.developing
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute notebooks/*.ipynb
+
+# The newest Python at hand, with the newest of everything that it can install.
+test-newest:
+	rm -rf .venv-newest
+	$(MAKE) test VENV=.venv-newest PINS= PYTHON="$$($(PYTHON) .ci/newest_python.py)"
+
+test-wheel: $(VENV)/.developing
+	bash .ci/wheel $(BIN)/python
+
 # Some systems ship Python without ensurepip; their pip can still fill an environment.
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "diffsea needs Python 3.11 or later: make PYTHON=...")'
@@ -24,9 +36,10 @@ $(VENV)/.created:
 	touch $@
 
 $(VENV)/.installed: $(VENV)/.created pyproject.toml constraints.txt
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python -m pip install --quiet $(PINS) --editable .
 	touch $@
 
 $(VENV)/.developing: $(VENV)/.created pyproject.toml constraints.txt
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet $(PINS) --editable '.[dev]'
+	$(BIN)/python -c 'import jax, sys; print("Python", sys.version.split()[0], "with JAX", jax.__version__)'
 	touch $@

@@ -1,12 +1,15 @@
 """JAX's settings for the command line and for a sweep's workers. Importing diffsea sets none."""
 
+import gc
 import os
 from importlib.metadata import version
 from pathlib import Path
 
 
 def configure_jax() -> None:
-    """Turn on float64, and keep compiled code for the next run."""
+    """Turn on float64, trace quickly, and keep compiled code for the next run."""
+    # Tracing makes millions of lasting objects, and a fifth of its time went on collecting them.
+    gc.set_threshold(100_000, 20, 100)
     flags = os.environ.get("XLA_FLAGS", "")
     # This jaxlib's older CPU code generator compiles twice as fast, and its code runs faster.
     if version("jaxlib").startswith("0.10.") and "emitters" not in flags:
@@ -14,6 +17,7 @@ def configure_jax() -> None:
     import jax
 
     jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_traceback_in_locations_limit", 0)
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
     if not jax.config.values["jax_compilation_cache_dir"]:
         home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")

@@ -1,9 +1,8 @@
 """A beam rung by simulated slams, with none of the statistical model's approximations."""
 
+import long_runs
 import numpy as np
 from scipy import signal
-
-from diffsea import simulation
 
 
 def ring(beam, first_peaks, step):
@@ -16,7 +15,7 @@ def simulate(wave, slams, duration, step, seed=0):
     """The wave moment, the whipping moment, and the samples at which slams come."""
     process = wave.stack(slams.relative, slams.relative.derivative())
     moment, rise, speed = np.asarray(
-        simulation.simulate(process, duration=duration, step=step, seed=seed).values
+        long_runs.simulate(process, duration=duration, step=step, seed=seed).values
     )
     entries = 1 + np.flatnonzero(np.diff((rise > -float(slams.draft)).astype(int)) == 1)
     v, blows = (speed[entries] + speed[entries - 1]) / 2, np.zeros_like(rise)

@@ -235,6 +235,9 @@ def test_a_study_on_raos_equals_the_study_on_their_hull(tmp_path):
     assert found["warnings"] == []
     for name in ("slams", "bow", "roll"):
         assert values(found, name) == pytest.approx(values(expected, name), rel=0.01)
+    sweep = write(tmp_path, cargo(**imported, sweep={"sea.hs": [4.0, 8.0]}), "sweep.toml")
+    bow = diffsea.sweep(read_study(sweep))["bow"].values.reshape(2, -1)
+    np.testing.assert_allclose(bow, np.outer([0.5, 1], values(found, "bow")), rtol=1e-9)
     for path in ("hull.beam_scale", "raos.draft"):
         refusal = run("sensitivity", study, "--wrt", path)
         assert refusal.exit_code == 2 and "gradient" in refusal.stderr

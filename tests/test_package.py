@@ -1,25 +1,28 @@
 import ast
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
-import diffsea
+import pytest
 
 ROOT = Path(__file__).parents[1]
-FLOORS = dict(
-    numerics=0,
-    hull=1,
-    waves=1,
-    process=1,
-    hydro=2,
-    events=3,
-    design=4,
-    io=4,
-    study=5,
-    report=5,
-    cli=6,
-)
+# A part imports only from the rows above its own. The public modules are in none of them.
+ROWS = [
+    {"__version__", "errors", "runtime"},
+    {"numerics"},
+    {"hull", "waves", "process"},
+    {"hydro"},
+    {"events"},
+    {"design", "io"},
+    {"study"},
+    {"report"},
+    {"cli"},
+]
+FOLDERS = sorted(init.parent.name for init in ROOT.glob("diffsea/*/__init__.py"))
+PURE = ("numerics", "hull", "waves", "process", "hydro", "events", "design")
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def imports(file):
@@ -27,31 +30,52 @@ def imports(file):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_imports_run_one_way_and_the_maths_is_pure_jax():
-    for folder, floor in FLOORS.items():
-        for file in (ROOT / "diffsea" / folder).rglob("*.py"):
-            for package, part, *_ in (f"{name}.".split(".") for name in imports(file)):
-                assert package != "diffsea" or FLOORS.get(part, -1) <= floor, (file, part)
-                assert floor > 3 or package not in ("scipy", "pathlib", "xarray"), (file, package)
-            assert "jnp.linalg" not in file.read_text(encoding="utf-8"), "see numerics/linear.py"
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_imports_run_one_way_and_the_maths_is_pure_jax(folder):
+    row = next(i for i, names in enumerate(ROWS) if folder in names)
+    allowed = {folder}.union(*ROWS[:row])
+    for file in (ROOT / "diffsea" / folder).rglob("*.py"):
+        for package, part, *_ in (f"{name}.".split(".") for name in imports(file)):
+            assert package != "diffsea" or part in allowed, (file, part)
+            assert folder not in PURE or package not in ("scipy", "pathlib", "xarray"), file
+        assert "jnp.linalg" not in file.read_text(encoding="utf-8"), "see numerics/linear.py"
 
 
-def test_every_public_name_loads_and_changes_no_setting():
-    code = "import jax, diffsea; [getattr(diffsea, n) for n in diffsea.__all__];"
-    code += "print(jax.config.jax_enable_x64)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
-    assert all(getattr(diffsea, name).__doc__ for name in diffsea.__all__)
+def test_loading_every_name_changes_no_setting():
+    code = "import jax; before = dict(jax.config.values); from diffsea import *;"
+    code += "print([name for name in before if jax.config.values[name] != before[name]])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
-def test_the_readmes_example_runs_as_printed(capsys):
-    exec(
-        re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)[
-            1
-        ],
-        {},
+def test_the_readmes_example_runs_as_printed_outside_the_checkout(tmp_path):
+    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", README, re.S)[1])
+    printed = subprocess.check_output(
+        [sys.executable, "-W", "error::UserWarning", "example.py"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": ""},
+        text=True,
     )
-    rate, by_draft, by_speed = map(float, re.findall(r"[+-]?\d+\.\d", capsys.readouterr().out))
-    assert rate > 1 and by_draft < 0 < by_speed
+    assert printed.strip() and f"```text\n{printed}```" in README
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    def anchors(page):
+        titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    pages = list(ROOT.glob("docs/*.md"))
+    for page in (ROOT / "README.md", *pages):
+        for name, anchor in re.findall(
+            r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / name if name else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (
+                page,
+                name,
+                anchor,
+            )
+    assert all(f"(docs/{page.name})" in README for page in pages)

@@ -5,6 +5,7 @@ import math
 
 import jax
 import jax.numpy as jnp
+import long_runs
 import numpy as np
 import pytest
 from study_files import cargo, run, run_json, write
@@ -50,7 +51,7 @@ def given_motions():
 @pytest.fixture(scope="module")
 def history():
     process = given_motions().force_estimators(AT)
-    return process, diffsea.simulation.simulate(process, duration=200_000.0, step=0.2).values
+    return process, long_runs.simulate(process, duration=200_000.0, step=0.2).values
 
 
 def test_tipping_agrees_with_a_count_of_the_centre_of_pressure_leaving_the_feet(history):

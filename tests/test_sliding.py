@@ -2,12 +2,13 @@ import json
 from contextlib import nullcontext
 
 import jax
+import long_runs
 import numpy as np
 import pytest
 from reference import DATA
 from scipy import integrate, optimize, special, stats
 
-from diffsea import InputError, Process, RangeWarning, Sea, crossings, simulation, sliding
+from diffsea import InputError, Process, RangeWarning, Sea, crossings, sliding
 from diffsea.events.sliding import DIRECTIONS, _decaying_integrals, slide_starts
 
 G = 9.81
@@ -38,7 +39,7 @@ def test_exact_rate_and_its_split_against_the_reference(name):
     assert total == pytest.approx(case["simulation"]["rate"], rel=0.005)
     split = {side: float(sliding.rate(process, direction=side, **keys)) for side in DIRECTIONS}
     assert sum(split.values()) == pytest.approx(total, rel=2e-3)
-    history = simulation.simulate(process, duration=3e5, step=0.1).values
+    history = long_runs.simulate(process, duration=3e5, step=0.1).values
     for side, rate in split.items():
         counted = int(slide_starts(history, g=G, direction=side, **keys).sum())
         assert abs(counted - 3e5 * rate) < 5 * np.sqrt(3e5 * rate + 1) + 0.01 * 3e5 * total
@@ -181,7 +182,7 @@ def test_the_chair():
 def test_durations_against_simulation(r):
     process = Process.from_spectrum(OMEGA, Sea.bretschneider(4.0, 9.0).density(OMEGA))
     level = r * float(process.std())
-    above = np.asarray(simulation.simulate(process, duration=3e5, step=0.1).values[0]) > level
+    above = np.asarray(long_runs.simulate(process, duration=3e5, step=0.1).values[0]) > level
     edges = np.flatnonzero(np.diff(np.r_[False, above, False]))
     found, t = np.sort(np.diff(edges)[::2]) * 0.1, np.arange(0, 12, 0.05)
     assert crossings.mean_duration(process, level=level) == pytest.approx(found.mean(), rel=0.02)

@@ -141,3 +141,43 @@ def test_a_cluster_survives_a_killed_worker(whole, tmp_path):
             )
     assert not victims
     xarray.testing.assert_equal(found, whole)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+def test_it_resumes_after_ctrl_c_and_after_a_kill(whole, tmp_path, how):
+    # The signal comes while the third chunk is half written.
+    script = f"""if True:
+        import os, signal, numpy, diffsea.cli
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        save, calls = numpy.savez, []
+        def cut_short(file, **arrays):
+            calls.append(file.write(b"half") if len(calls) == 2 else save(file, **arrays))
+            if len(calls) == 3:
+                signal.raise_signal(signal.{how})
+        numpy.savez = cut_short
+        diffsea.cli.main()
+    """
+    command = "sweep", swept(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4"
+    done = subprocess.run(
+        [sys.executable, "-c", script, *command], capture_output=True, timeout=300
+    )
+    assert done.returncode in (130, -9) and b"Traceback" not in done.stderr
+    assert sorted(file.name for file in tmp_path.glob("s.nc.parts/*.npz")) == ["0.npz", "1.npz"]
+    assert run(*command).exit_code == 0
+    xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
+
+
+def test_local_workers_listen_on_the_loopback_alone(whole, tmp_path, monkeypatch):
+    distributed, psutil = map(pytest.importorskip, ("distributed", "psutil"))
+    wait, hosts = distributed.wait, set()
+
+    def watched(*arguments, **options):
+        for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+            hosts.update(c.laddr.ip for c in process.net_connections() if c.status == "LISTEN")
+        return wait(*arguments, **options)
+
+    monkeypatch.setattr(distributed, "wait", watched)
+    run_json("sweep", swept(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4", "--workers", "1")
+    assert hosts == {"127.0.0.1"}
+    xarray.testing.assert_equal(xarray.load_dataset(tmp_path / "s.nc"), whole)

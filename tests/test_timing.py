@@ -1,6 +1,7 @@
 import json
 
 import jax
+import long_runs
 import numpy as np
 import pytest
 import xarray
@@ -10,6 +11,7 @@ from study_files import cargo, run_json, write
 
 from diffsea import InputError, Process, RangeWarning, simulation, slamming
 from diffsea.events import counting
+from diffsea.study.simulation import _advance
 
 OMEGA = np.linspace(0.2, 2.5, 461)
 
@@ -25,7 +27,7 @@ def bell(spread):
 
 
 def simulated_intervals(process, draft, threshold_velocity, duration):
-    record = simulation.simulate(counting.with_velocity(process), duration=duration, step=0.2)
+    record = long_runs.simulate(counting.with_velocity(process), duration=duration, step=0.2)
     return (
         np.diff(np.flatnonzero(counting.up_crossings(record.values, -draft, threshold_velocity)))
         * 0.2
@@ -159,7 +161,7 @@ def test_simulator_is_seeded_and_has_the_covariance_of_the_process():
 
 def test_confidence_intervals_cover_the_rate_though_slams_cluster():
     process, levels = bell(0.04), dict(threshold_velocity=3.0, duration=2e4, step=0.1)
-    counts = jax.jit(
+    counts = long_runs.optimised(
         jax.vmap(lambda seed: simulation.count_crossings(process, level=-4.0, seed=seed, **levels))
     )(np.arange(100))
     expected = 2e4 * slamming.rate(process, draft=4.0, threshold_velocity=3.0)
@@ -181,7 +183,8 @@ def test_counting_memory_does_not_grow_with_the_record():
     assert memory(1e8) == memory(1e4)
 
 
-def test_simulate_command(tmp_path):
+def test_simulate_command(tmp_path, monkeypatch):
+    monkeypatch.setattr("diffsea.study.simulation._advance", long_runs.optimised(_advance))
     burst = {"kind": "burst", "x": 143.6, "count": 2, "within": 10}
     study = write(
         tmp_path, cargo(criteria__pairs=burst, operation={"speed_knots": 12, "heading_deg": 150})

@@ -1,0 +1,121 @@
+"""What was stored in format 1 still opens, and means the same. The samples are never rewritten."""
+
+import csv
+import json
+import shutil
+
+import numpy as np
+import pytest
+import xarray
+from reference import DATA
+from study_files import run, run_json, values
+
+import diffsea
+
+SAMPLES = DATA / "format_1"
+# Channels that nearly determine one another are factored at the level of rounding, so a simulated
+# response differs between compilers. Its wave does not.
+RANDOM = {"simulated", "low", "high", "events", "criteria.slams", "criteria.bow"}
+RANDOM |= {"surge_m", "sway_m", "heave_m", "roll_deg", "pitch_deg", "yaw_deg"}
+
+
+@pytest.fixture(autouse=True)
+def among_copies(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SAMPLES, tmp_path / "samples"))
+
+
+def assert_keeps(new, old, place=""):
+    """Keys may be added, but each old one keeps its type and its value."""
+    if isinstance(old, dict):
+        assert set(old) <= set(new), place
+        for key in set(old) - RANDOM:
+            assert_keeps(new[key], old[key], f"{place}.{key}")
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_keeps(*pair, place)
+    else:
+        assert new == (pytest.approx(old, 1e-6, 1e-9) if isinstance(old, float) else old), place
+
+
+def read(path):
+    with open(path, encoding="utf-8") as file:
+        if str(path).endswith(".json"):
+            return json.load(file)
+        rows = list(csv.DictReader(file))
+    return [
+        {key: v if v[-1] not in "0123456789" else float(v) for key, v in r.items()} for r in rows
+    ]
+
+
+def assert_same_file(name, sample):
+    if name.endswith(".nc"):
+        new, old = map(xarray.load_dataset, (name, SAMPLES / sample))
+        assert old.attrs["format"] == 1 and set(old.attrs) <= set(new.attrs)
+        assert all(new[key].dims == old[key].dims for key in old)
+        exact = list(set(old) - RANDOM)
+        xarray.testing.assert_allclose(new[exact], old[exact], rtol=1e-6, atol=1e-9)
+    else:
+        assert_keeps(read(name), read(SAMPLES / sample))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "inspect hull.csv --length-pp 120 --draft 6",
+        "evaluate study.toml",
+        "rao study.toml --omega 0.5,0.8 --out raos.csv",
+        "rao study.toml --omega 0.5,0.8 --out raos.nc",
+        "sensitivity study.toml --wrt sea.hs",
+        "operability study.toml",
+        "simulate study.toml --duration 4 --step 0.5 --out histories.csv",
+        "simulate study.toml --duration 4 --step 0.5 --out histories.nc",
+        "map study.toml --along 2 --across 2 --out map.csv",
+        "sweep study.toml --chunk 2 --out sweep.nc",
+    ],
+)
+def test_each_command_still_gives_what_was_stored(line, tmp_path):
+    words = line.split()
+    if "--out" in words:
+        (tmp_path / "samples" / words[-1]).unlink()
+    assert_keeps(run_json(*words), read(f"{words[0]}.json"))
+    if "--out" in words:
+        assert_same_file(words[-1], words[-1])
+
+
+@pytest.mark.parametrize("name", ["raos.csv", "raos.nc"])
+def test_stored_raos_open_as_a_ship(name):
+    table, rows = diffsea.read_raos(name, length_pp=120.0), read("rao.json")["results"]
+    for row in (row for row in rows if row["dof"] == "pitch"):
+        heading = np.radians(row["heading_deg"])
+        found = diffsea.raos(table, row["omega_rad_s"], speed=row["speed_m_s"], heading=heading)
+        assert found[4] == pytest.approx(
+            row["amplitude"] * np.exp(1j * np.radians(row["phase_deg"]))
+        )
+
+
+def test_a_study_with_every_table_opens():
+    found = run_json("inspect", "every_table.toml")
+    assert found["criteria"] == ["bridge_vertical", "roll", "pitch"]
+    assert found["beam"] == pytest.approx(1.02 * 19, rel=0.02) and found["draft"] == 6
+
+
+def test_an_optimised_design_opens_and_evaluates_as_it_did():
+    stored, found = read("optimised/result.json"), diffsea.evaluate(diffsea.read_study("optimised"))
+    assert values(found, "slams") == pytest.approx(values(stored["after"], "slams"), rel=1e-6)
+
+
+def test_a_stored_checkpoint_resumes():
+    done = run("optimise", "study.toml", "--out", "interrupted")
+    assert done.exit_code == 0 and "Resuming after 5 evaluations" in done.stderr
+    new, old = read("interrupted/result.json"), read("optimised/result.json")
+    assert set(old) <= set(new)
+    assert new["objective"]["after"] == pytest.approx(old["objective"]["after"], rel=1e-3)
+
+
+def test_stored_chunks_resume_in_a_later_version(monkeypatch):
+    monkeypatch.setattr("diffsea.study.sweep.__version__", "99")
+    steps, study = [], diffsea.read_study("study.toml")
+    with pytest.warns(diffsea.RangeWarning, match="from diffsea 0.1.0"):
+        diffsea.sweep(study, "interrupted/sweep.nc", progress=lambda *at: steps.append(at)).close()
+    assert steps == [(2, 2)]
+    assert_same_file("interrupted/sweep.nc", "sweep.nc")
