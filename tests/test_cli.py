@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 
+import jax
 import numpy as np
 import pytest
 import reference
@@ -56,6 +57,8 @@ def test_changing_a_number_does_not_recompile(tmp_path):
     )
     assert len(traces.LOADED) == compiled
     assert "slams" in table.stdout and "m/s²" in table.stdout
+    studies = (diffsea.read_study(write(tmp_path, cargo(hull__flare=v))) for v in (0, 0.5))
+    assert len({jax.tree.structure(study.inputs) for study in studies}) == 1
 
 
 def test_sensitivity_against_differences_of_evaluate(tmp_path):

@@ -11,6 +11,7 @@ import numpy as np
 from jaxtyping import ArrayLike
 
 from diffsea.errors import InputError
+from diffsea.hull.shape import VARIABLES
 from diffsea.io import seas
 from diffsea.io.files import PathLike, located, read_text
 from diffsea.io.hulls import read_hull
@@ -112,7 +113,11 @@ def read_study(path: PathLike) -> Study:
                 masses["x"], masses["mass"] = read_masses(named(masses))
         if scatter := settings.get("scatter"):
             service.complete_scatter(settings, named(scatter) if "file" in scatter else None)
-        inputs = Inputs.from_settings(settings, hull, raos)
+        # A shape variable written as zero is traced too, so that changing it compiles nothing.
+        written = {
+            f"hull.{name}": keys[name] for name in VARIABLES if name in table.get("hull", ())
+        }
+        inputs = Inputs.from_settings(settings, hull, raos).replace(written)
         if masses:
             # A small mismatch only warns, as a design moves away from the one that was weighed.
             with warnings.catch_warnings(action="ignore"):
