@@ -1,0 +1,93 @@
+"""From the sections' parts to docs/validation.md and docs/validation/*.png."""
+
+import io
+import itertools
+import os
+import textwrap
+
+from PIL import Image
+
+from checks.parts import LARGE, number, table
+
+OPENING = f"""
+`python studies/validation.py --pdstrip PATH` measures everything here and writes this page, with
+`DIFFSEA_PUBLIC_DATA` naming the folder of other people's data. Name sections (see `--help`) to redo
+only those. A target is the limit that `tests/test_NAME.py` sets on that quantity, at times in an
+easier case. A check with no target never counts as within, and it misses if it is over {LARGE:.0%}
+off. An error is the worst of its cases; a positive sign means that diffsea is high.
+"""
+
+
+def verdict(check):
+    if check.misses:
+        return "**misses**"
+    if check.target is None:
+        return "no target"
+    return f"within, but **over {LARGE:.0%}**" if check.large else "within"
+
+
+def target(check):
+    if check.target is None:
+        return "none"
+    percent = check.style.endswith("%")
+    limit = f"{100 * check.target:g}%" if percent else number(check.target, check.style)
+    return f"{limit.replace('.0e', 'e')} (`{check.test}`)"
+
+
+def summary(checks):
+    ordered = sorted(checks, key=lambda c: (not c.misses, not c.large, c.target is None))
+    return table(
+        ["check", "reference", "error", "target", "verdict"],
+        [[c.name, c.reference, number(c.error, c.style), target(c), verdict(c)] for c in ordered],
+    )
+
+
+def prose(blocks):
+    def fill(block):
+        words = " ".join(block.split())
+        return textwrap.fill(words, 110, break_long_words=False, break_on_hyphens=False)
+
+    return "\n\n".join(b if b.startswith(("|", "![", "#")) else fill(b) for b in blocks)
+
+
+def markdown(parts):
+    checks = [check for part in parts for check in part.checks]
+    misses = sum(check.misses for check in checks)
+    within = sum(check.target is not None and not check.misses for check in checks)
+    count = f"""Of {len(checks)} checks, {misses} miss, {within} are within their targets and
+        {len(checks) - misses - within} others have none."""
+    blocks = ["# Validation", OPENING + count, summary(checks)]
+    for title, group in itertools.groupby(parts, lambda part: part.title):
+        blocks += [f"## {title}", *(block for part in group for block in part.text)]
+    return prose(blocks) + "\n"
+
+
+def png(figure):
+    """The figure in a palette of 256 colours, to keep the file small."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, dpi=90)
+    image = Image.open(full).convert("RGB").quantize(256)
+    image.save(small, "png", optimize=True)
+    return small.getvalue()
+
+
+def replace(path, content):
+    """Write the file whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write(docs, parts):
+    """Everything is drawn before anything is written, so that a failure leaves the old page."""
+    folder = docs / "validation"
+    files = {folder / f"{name}.png": png(f) for part in parts for name, f in part.figures.items()}
+    files[docs / "validation.md"] = markdown(parts).encode()
+    for path, content in files.items():
+        replace(path, content)
+    for path in set(folder.glob("*.png")) - set(files):
+        path.unlink()
