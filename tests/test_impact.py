@@ -222,3 +222,14 @@ def test_flare_impact_of_a_wedge_that_stays_wet():
 def test_bad_input(call, message):
     with pytest.raises(diffsea.InputError, match=message):
         call()
+
+
+def test_a_wall_sided_section_has_a_gradient_that_holds_over_a_finite_step():
+    def added_mass(flare):
+        y, z = jnp.array([0, 4.0, 5.0, 5.0 + flare]), jnp.array([0, 1.0, 3.0, 9.0])
+        hull = diffsea.Hull(np.array([0, 10.0]), jnp.stack([y, y]), jnp.stack([z, z]), length_pp=10)
+        entry = impact.hull_entry(hull, 5.0)
+        return entry.added_mass(np.linspace(0, 4, 50)).sum()
+
+    values, slopes = jax.jit(jax.vmap(jax.value_and_grad(added_mass)))(np.array([0, 1e-3, -1e-3]))
+    assert slopes[0] == pytest.approx(float(values[1] - values[2]) / 2e-3, rel=0.02)

@@ -66,7 +66,8 @@ def section_entry(
     rise = jnp.maximum(jnp.pad(jnp.diff(z), (1, 0)), 0)
     # A smooth maximum: 0.4% above the rise at three times the least deadrise.
     dz = safe.sqrt(safe.sqrt(rise**4 + least**4))
-    widest = y[-1] + 1e-6 * (dz.sum() + 1e-3)
+    # The table stops just short of the side, where a vertical one would give an infinite gradient.
+    widest = 0.999 * y[-1] + 1e-6 * (dz.sum() + 1e-3)
     c = widest * (np.linspace(0, 1, points)[1:] ** 1.5)[:, None]
     start, end = y[None, :-1] / c, y[None, 1:] / c
     steep = end - start < 1e-4
