@@ -46,7 +46,9 @@ from .io.records import Measurement as Measurement
 from .io.records import read_record as read_record
 from .io.scatter import read_scatter as read_scatter
 from .io.seas import read_sea as read_sea
+from .numerics.constants import KNOT as KNOT
 from .process.gaussian import Process as Process
+from .runtime import configure_jax as configure_jax
 from .study.evaluation import evaluate as evaluate
 from .study.study import Study as Study
 from .study.study import read_study as read_study

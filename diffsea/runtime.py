@@ -1,4 +1,4 @@
-"""JAX's settings for the command line and for a sweep's workers. Importing diffsea sets none."""
+"""JAX's settings, for the command line and for programs that ask. Importing diffsea sets none."""
 
 import gc
 import os
@@ -7,7 +7,11 @@ from pathlib import Path
 
 
 def configure_jax() -> None:
-    """Turn on float64, trace quickly, and keep compiled code for the next run."""
+    """Turn on float64, trace quickly, and keep compiled code for the next run.
+
+    It changes the whole process, the garbage collector's pace included. Call it before any array
+    is made.
+    """
     # Tracing makes millions of lasting objects, and a fifth of its time went on collecting them.
     gc.set_threshold(100_000, 20, 100)
     flags = os.environ.get("XLA_FLAGS", "")

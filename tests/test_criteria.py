@@ -22,7 +22,7 @@ REQUIRED |= dict(section_modulus=8.0, log_a=12.0)
 OPTIONAL = dict(
     bending_moment=dict(frequency_hz=1.3), fatigue=dict(stiffness=8e12, quadratic=1e6, linear=1e6)
 )
-# Sections are polygons, so a longer step would straddle their corners.
+# Interpolation between stations has corners, and a longer step would straddle them.
 STEP = 1e-6
 SEA = diffsea.Sea.jonswap(7.0, 10.0, omega_range=[0.25, 1.6])
 
@@ -56,9 +56,7 @@ def test_under_jit_vmap_and_grad(kind, cases):
 
     def measure(m, shift):
         # The shift moves the criterion's own numbers, such as its position and friction.
-        return jax.tree.map(
-            lambda a: a if isinstance(a, str) else a * (1 + 0.1 * shift), example(kind)
-        ).log_value(m)
+        return jax.tree.map(lambda a: a * (1 + 0.1 * shift), example(kind)).log_value(m)
 
     shifts = np.array([0, 0, 0, STEP, -STEP])
     logs, (by_motions, by_shift) = jax.jit(jax.vmap(jax.value_and_grad(measure, (0, 1))))(

@@ -261,3 +261,17 @@ def test_head_seas_give_no_roll_and_a_finite_gradient(speed):
     values, gradient = outputs_and_gradient(point(speed=speed, heading=np.pi), np.ones(4))
     assert values[OUTPUTS.index("roll")] == 0
     assert all(np.isfinite(leaf).all() for leaf in gradient.values())
+
+
+def test_likely_slips_are_named(tmp_path):
+    ship = cargo()
+    with pytest.warns(diffsea.RangeWarning, match="radians"):
+        diffsea.raos(ship, np.ones(25), speed=0.0, heading=180.0)
+    for slip, words in [
+        (lambda: diffsea.respond(reference.hull("cargo"), SEA, speed=0.0, heading=0.0), "a Hull"),
+        (lambda: diffsea.evaluate("study.toml"), "read_study"),
+        (lambda: diffsea.write_hull(reference.hull("cargo"), tmp_path / "a.csv"), "name first"),
+        (lambda: diffsea.Process.from_spectrum([1, 2], [1, 1]).channel(1), "no channel 1"),
+    ]:
+        with pytest.raises(diffsea.InputError, match=words):
+            slip()

@@ -148,7 +148,7 @@ def test_the_command_against_evaluate(tmp_path):
 def test_operability_has_the_gradient_of_its_differences():
     scatter = Scatter(**SMALL, omega_range=[0.25, 1.6])
     model = StripModel(reference.ship("cargo", 4, roll_damping_ratio=0.05), Solver(**COARSE))
-    limits = [criteria.Slamming(x=143.6, limit=5.0), criteria.Motion(dof="roll", limit=3.0)]
+    limits = dict(a=criteria.Slamming(x=143.6, limit=5.0), b=criteria.Motion(dof="roll", limit=3.0))
 
     def operable(speed):
         return long_term.operability(model, limits, scatter, speed=speed, heading=2.6)

@@ -77,9 +77,14 @@ def test_no_name_is_public_by_accident():
 
 
 def test_every_public_name_says_what_it_is():
-    for name in python_names():
-        found = reduce(getattr, name.split("."), diffsea)
-        assert found.__doc__ and not found.__doc__.startswith(name.split(".")[-1] + "("), name
+    silent = []
+    for name in (line.partition("(")[0] for line in recorded("python")):
+        found = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), diffsea)
+        if callable(found) or isinstance(found, property | types.ModuleType):
+            # A dataclass with no docstring is given its signature.
+            text = inspect.getdoc(found) or ""
+            silent += [name] * (not text or text.startswith(name.split(".")[-1] + "("))
+    assert not silent, " ".join(silent)
 
 
 @pytest.mark.parametrize("kind, found", [("command", commands), ("key", study_keys)])

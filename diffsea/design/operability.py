@@ -1,6 +1,6 @@
 """Criteria over a scatter diagram, at one speed and heading. The lines are solved only once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import jax
@@ -12,7 +12,7 @@ from diffsea.design.criteria.base import Criterion
 from diffsea.errors import InputError
 from diffsea.hull.ship import Ship
 from diffsea.hydro.motions import Motions
-from diffsea.hydro.response import as_vessel, respond
+from diffsea.hydro.response import as_condition, as_vessel, respond
 from diffsea.hydro.sea_lines import SeaLines, solve_lines
 from diffsea.hydro.vessel import Vessel
 from diffsea.numerics import checks, safe
@@ -24,14 +24,21 @@ from diffsea.waves.sea import Sea
 
 LOWEST_HS, HIGHEST_HS = 0.02, 40.0
 _SPEEDS = 13
+Criteria = Sequence[Criterion] | Mapping[str, Criterion]
+
+
+def _listed(criteria: Criteria) -> list[Criterion]:
+    return list(criteria.values() if isinstance(criteria, Mapping) else criteria)
 
 
 def scatter_lines(
     ship: Ship | Vessel, scatter: Scatter, speed: ArrayLike, heading: ArrayLike
 ) -> SeaLines:
+    vessel = as_vessel(ship, None)
+    vessel.check_speed(speed)
     # The longest period's band holds every other's.
     widest = scatter.sea(1.0, scatter.period.max())
-    return solve_lines(as_vessel(ship, None), widest, checks.real(speed), checks.real(heading))
+    return solve_lines(vessel, widest, *as_condition(speed, heading))
 
 
 def in_every_cell(function: Callable[[Motions], Any], lines: SeaLines, scatter: Scatter) -> Any:
@@ -114,14 +121,14 @@ def heights_on(lines: SeaLines, criteria: Sequence[Criterion], scatter: Scatter)
 
 def limiting_heights(
     ship: Ship | Vessel,
-    criteria: Sequence[Criterion],
+    criteria: Criteria,
     scatter: Scatter,
     *,
     speed: ArrayLike,
     heading: ArrayLike,
 ) -> Float[Array, "criteria periods"]:
     """The Hs at which each criterion meets its limit, for each period; 40 m if it never does."""
-    return heights_on(scatter_lines(ship, scatter, speed, heading), criteria, scatter)
+    return heights_on(scatter_lines(ship, scatter, speed, heading), _listed(criteria), scatter)
 
 
 def lowest(heights: Float[Array, "criteria periods"]) -> Float[Array, " periods"]:
@@ -130,7 +137,7 @@ def lowest(heights: Float[Array, "criteria periods"]) -> Float[Array, " periods"
 
 def operability(
     ship: Ship | Vessel,
-    criteria: Sequence[Criterion],
+    criteria: Criteria,
     scatter: Scatter,
     *,
     speed: ArrayLike,
@@ -176,7 +183,7 @@ def speed_and_cause(
 
 def safe_speed(
     ship: Ship | Vessel,
-    criteria: Sequence[Criterion],
+    criteria: Criteria,
     sea: Sea,
     *,
     heading: ArrayLike,
@@ -189,4 +196,4 @@ def safe_speed(
     checks.non_negative(top_speed=top_speed)
     vessel = as_vessel(ship, None)
     vessel.check_speed(top_speed)
-    return speed_and_cause(vessel, criteria, sea, heading, top_speed)[0]
+    return speed_and_cause(vessel, _listed(criteria), sea, heading, top_speed)[0]

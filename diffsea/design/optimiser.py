@@ -33,18 +33,22 @@ class Optimum:
 
     @property
     def objective(self) -> float:
+        """The value of the first objective."""
         return self.objectives[0]
 
     @property
     def violated(self) -> list[str]:
+        """The names of the constraints that do not hold."""
         return [name for name, value in self.constraints.items() if not np.all(value <= 0)]
 
     @property
     def feasible(self) -> bool:
+        """Whether every constraint holds."""
         return not self.violated
 
     @property
     def evaluations(self) -> int:
+        """How often the search that found it evaluated the problem."""
         return len(self.objective_history)
 
 

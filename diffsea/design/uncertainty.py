@@ -23,12 +23,15 @@ class Samples(eqx.Module):
     valid: Bool[Array, " samples"]
 
     def mean(self) -> Any:
+        """Of each result."""
         return jax.tree.map(lambda a: jnp.nanmean(a, axis=0), self.results)
 
     def std(self) -> Any:
+        """The sample standard deviation of each result."""
         return jax.tree.map(lambda a: safe.sqrt(jnp.nanvar(a, axis=0, ddof=1)), self.results)
 
     def quantile(self, share: ArrayLike) -> Any:
+        """The value of each result that this share of the samples lies below."""
         return jax.tree.map(lambda a: jnp.nanquantile(a, share, axis=0), self.results)
 
 

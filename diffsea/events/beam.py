@@ -25,10 +25,12 @@ class Beam(eqx.Module):
 
     @property
     def decay_rate(self) -> Array:
+        """ζω: the envelope falls as exp(−ζωt)."""
         return self.damping_ratio * self.frequency
 
     @property
     def damped_frequency(self) -> Array:
+        """ω √(1 − ζ²), in rad/s."""
         return self.frequency * jnp.sqrt(1 - self.damping_ratio**2)
 
     def moment_per_impulse(self, x: ArrayLike) -> Array:

@@ -30,6 +30,7 @@ class Count(NamedTuple):
 
     @property
     def rate(self) -> Array:
+        """Events a second."""
         return self.events / self.duration
 
 

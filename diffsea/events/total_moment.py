@@ -117,7 +117,7 @@ def log_total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = No
 def total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = None) -> Array:
     """Times a second that the wave moment plus the whipping envelope rises past `moment` (N m).
 
-    That is hogging for the `wave` of `Motions.bending_moment`, and sagging for its negative.
+    That is hogging for the `wave` of `Motions.bending_moment`, and sagging for `-wave`.
     """
     return jnp.exp(log_total_rate(wave, moment, slams=slams))
 

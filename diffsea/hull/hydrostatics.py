@@ -34,6 +34,9 @@ class Hydrostatics(eqx.Module):
     midship_coefficient: Scalar
     waterplane_coefficient: Scalar
 
+    def __repr__(self) -> str:
+        return eqx.tree_pformat(self, short_arrays=False)
+
 
 def waterline_height(
     x: ArrayLike, length_pp: ArrayLike, draft: ArrayLike, trim: ArrayLike

@@ -23,12 +23,17 @@ class Resistance(eqx.Module):
     form_factor: Array
     wave: Array
 
+    def __repr__(self) -> str:
+        return eqx.tree_pformat(self, short_arrays=False)
+
     @property
     def viscous(self) -> Array:
+        """Friction with the form's share."""
         return (1 + self.form_factor) * self.friction
 
     @property
     def total(self) -> Array:
+        """Viscous and wave resistance."""
         return self.viscous + self.wave
 
 

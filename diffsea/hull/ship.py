@@ -86,10 +86,12 @@ class Ship(eqx.Module):
 
     @property
     def hydrostatics(self) -> Hydrostatics:
+        """At this draft and trim."""
         return compute_hydrostatics(self.hull, self.draft, self.trim, self.kg, self.rho)
 
     @property
     def gyradii(self) -> Float[Array, "3"]:
+        """For roll, pitch and yaw, as given or by default, in m."""
         if self.given_gyradii is not None:
             return self.given_gyradii
         masses = self.mass_distribution

@@ -27,10 +27,12 @@ class MassDistribution(eqx.Module):
 
     @property
     def centre(self) -> Array:
+        """The x of the centre of gravity."""
         return self.mass @ self.x / self.mass.sum()
 
     @property
     def gyradius(self) -> Array:
+        """In pitch, about the centre of gravity, in m."""
         return jnp.sqrt(self.mass / self.mass.sum() @ (self.x - self.centre) ** 2)
 
     def forward_of(self, cut: ArrayLike) -> Float[Array, " masses"]:

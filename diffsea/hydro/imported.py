@@ -116,6 +116,7 @@ class RAOTable(Vessel):
 
     @property
     def values(self) -> Complex[Array, "speeds headings 6 n"]:
+        """The RAOs at `speeds`, `headings` and `omega`, mirror images included."""
         return jax.lax.complex(self.parts[..., 0, :], self.parts[..., 1, :]).swapaxes(2, 3)
 
     @property

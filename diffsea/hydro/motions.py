@@ -59,6 +59,7 @@ class Motions(eqx.Module):
         return self.process.with_transfer(self._displacement(at))
 
     def velocity(self, at: Point) -> Process:
+        """Three channels: forward, to port and up, in m/s."""
         return self.displacement(at).derivative()
 
     def acceleration(self, at: Point) -> Process:

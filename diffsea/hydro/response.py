@@ -25,6 +25,10 @@ WEAK_THEORY = (
 def as_vessel(ship: Ship | Vessel, solver: Solver | None) -> Vessel:
     if isinstance(ship, Ship):
         return StripModel(ship, solver)
+    if not isinstance(ship, Vessel):
+        raise InputError(
+            f"This needs a ship, not a {type(ship).__name__}. Give Ship(hull, draft=..., kg=...)."
+        )
     if solver is not None and solver != ship.solver:
         raise InputError("This model was built with another solver. Pass the solver only once.")
     return ship
@@ -47,11 +51,13 @@ def keeps_pace(
     return (abs(encounter) < 2 * speed / length) & (abs(encounter) < omega / 2)  # type: ignore
 
 
-def _condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
+def as_condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
     if np.ndim(speed) or np.ndim(heading):
         raise InputError("speed and heading are single numbers. Use jax.vmap for several.")
     checks.non_negative(speed=speed)
     checks.finite(heading=heading)
+    degrees = "heading is {:g} rad, over two turns. Give radians: π is head seas."
+    checks.expect(lambda angle: np.abs(angle) <= 4 * np.pi, degrees, heading)
     return checks.real(speed), checks.real(heading)
 
 
@@ -104,7 +110,7 @@ def raos(
     if np.ndim(roll_amplitude):
         raise InputError("roll_amplitude is a single number. Use jax.vmap for several.")
     checks.non_negative(omega=omega, roll_amplitude=roll_amplitude)
-    speed, heading = _condition(speed, heading)
+    speed, heading = as_condition(speed, heading)
     vessel.check_speed(speed)
     _check_result(vessel, omega, speed, heading, checks.real(1.0))
     return _raos(vessel, omega, speed, heading, checks.real(roll_amplitude))
@@ -123,7 +129,7 @@ def girder_raos(
     model, omega = as_strip_model(as_vessel(ship, solver)), checks.real(omega)
     checks.non_negative(omega=omega)
     model.check_position(x)
-    loads = regular_loads(model, checks.real(x), omega.ravel(), *_condition(speed, heading))
+    loads = regular_loads(model, checks.real(x), omega.ravel(), *as_condition(speed, heading))
     return loads.reshape(2, *omega.shape)
 
 
@@ -145,7 +151,7 @@ def respond(
     Unless the sea has an `omega_range`, wave frequencies run from below its energy to the larger
     of 2.5 rad/s and 8 √(g/L). A ship's `roll_damping` is linearised for this sea as a whole.
     """
-    vessel, condition = as_vessel(ship, solver), _condition(speed, heading)
+    vessel, condition = as_vessel(ship, solver), as_condition(speed, heading)
     vessel.check_speed(speed)
     motions = _respond(vessel, sea, *condition)
     if checks.is_concrete(motions):

@@ -36,11 +36,13 @@ class Vessel(eqx.Module):
 
     @property
     @abc.abstractmethod
-    def length_pp(self) -> Array: ...
+    def length_pp(self) -> Array:
+        """Between perpendiculars, in m."""
 
     @property
     @abc.abstractmethod
-    def centre_of_gravity(self) -> Float[Array, "3"]: ...
+    def centre_of_gravity(self) -> Float[Array, "3"]:
+        """x, y and z in the hull's axes."""
 
     @property
     @abc.abstractmethod
@@ -87,10 +89,13 @@ class Vessel(eqx.Module):
     def check_position(self, x: ArrayLike) -> None: ...
 
     @abc.abstractmethod
-    def waterline(self, x: ArrayLike) -> Array: ...
+    def waterline(self, x: ArrayLike) -> Array:
+        """Height of the still water above the baseline at x."""
 
     @abc.abstractmethod
-    def local_draft(self, x: ArrayLike) -> Array: ...
+    def local_draft(self, x: ArrayLike) -> Array:
+        """Depth of the keel below the still water at x."""
 
     @abc.abstractmethod
-    def freeboard(self, x: ArrayLike) -> Array: ...
+    def freeboard(self, x: ArrayLike) -> Array:
+        """Height of the deck edge above the still water at x."""

@@ -131,6 +131,8 @@ def write_hull(path: PathLike, hull: Hull, *, draft: float | None = None) -> Non
 
     PDSTRIP takes only the wetted part, and so needs the `draft` (m).
     """
+    if not isinstance(hull, Hull):
+        raise InputError("Give the file's name first, and then a Hull.")
     suffix = Path(path).suffix.lower()
     if suffix == ".stl":
         with replacing(path) as scratch:

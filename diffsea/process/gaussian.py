@@ -74,13 +74,21 @@ class Process(eqx.Module):
 
     @property
     def channels(self) -> int:
+        """How many there are."""
         return self.transfer.shape[-2]
 
     def with_transfer(self, transfer: Array) -> "Process":
         """Other responses to the same waves."""
         return Process(self.omega, self.variance, jnp.atleast_2d(transfer), self.bandwidth)
 
+    def __neg__(self) -> "Process":
+        """The opposite response, as sagging is of hogging."""
+        return self.with_transfer(-self.transfer)
+
     def channel(self, index: int) -> "Process":
+        """One of the channels, counted from 0."""
+        if isinstance(index, int) and not -self.channels <= index < self.channels:
+            raise InputError(f"There is no channel {index}. Give 0 to {self.channels - 1}.")
         return self.with_transfer(self.transfer[index])
 
     def combine(self, weights: ArrayLike) -> "Process":
@@ -123,6 +131,7 @@ class Process(eqx.Module):
         return (h * self._weighted(order)[None]) @ h.conj().T
 
     def covariance(self) -> Float[Array, "channels channels"]:
+        """Of the channels at one instant."""
         return self.cross_moment(0).real
 
     def std(self) -> Array:

@@ -13,7 +13,7 @@ from diffsea.hydro.vessel import DOFS, OUTSIDE_SHARE
 from diffsea.io.files import FORMAT, located
 from diffsea.numerics import checks
 from diffsea.study import build, compute
-from diffsea.study.study import Study
+from diffsea.study.study import Study, check_study
 from diffsea.study.traces import remembered
 
 Result = dict[str, Any]
@@ -82,6 +82,7 @@ def _warn_of(found: Result, settings: build.Settings) -> None:
 
 def evaluate(study: Study) -> Result:
     """Hydrostatics, and every criterion at every speed and heading, as `diffsea evaluate` gives."""
+    check_study(study)
     study.needs("sea", "criteria")
     settings = study.inputs.settings
     with located(study.path):

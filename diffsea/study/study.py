@@ -47,6 +47,11 @@ class Study:
                 raise InputError(f"{self.path}: this needs a [{name}] table. Add one.")
 
 
+def check_study(study: Study) -> None:
+    if not isinstance(study, Study):
+        raise InputError(f"This needs a study, not a {type(study).__name__}. Use read_study(path).")
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)

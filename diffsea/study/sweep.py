@@ -32,7 +32,7 @@ from diffsea.study.checkpoint import fingerprint
 from diffsea.study.chunks import STATUS, Chunk, run_chunk, run_chunks
 from diffsea.study.designs import Designs, read_designs
 from diffsea.study.saving import plain_settings
-from diffsea.study.study import Study
+from diffsea.study.study import Study, check_study
 
 if TYPE_CHECKING:
     import xarray
@@ -154,6 +154,7 @@ def sweep(
     """
     import xarray
 
+    check_study(study)
     study.needs("sea", "criteria", "sweep")
     checks.positive(chunk=chunk, workers=1 if workers is None else workers)
     if scheduler and workers:

@@ -99,6 +99,7 @@ class Scatter(eqx.Module):
         )
 
     def sea(self, hs: ArrayLike, period: ArrayLike) -> Sea:
+        """The sea of this height and period, with the diagram's shape."""
         keys = {
             self.period_kind: period,
             "spreading": self.spreading,

@@ -209,6 +209,7 @@ class Sea(eqx.Module):
         )
 
     def __add__(self, other: "Sea") -> "Sea":
+        """Both seas at once."""
         return Sea(self.systems + other.systems)
 
     @property

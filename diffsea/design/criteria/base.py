@@ -74,6 +74,7 @@ class Criterion(eqx.Module):
 
     @property
     def unit(self) -> str:
+        """As results show it. A subclass may set it as a plain attribute."""
         raise NotImplementedError
 
     @property

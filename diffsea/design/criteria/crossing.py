@@ -1,8 +1,10 @@
 """Events at which the water passes a point of the hull."""
 
 import abc
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
+import equinox as eqx
+import jax
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
@@ -14,6 +16,15 @@ from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 
 Threshold = Number | Literal["ochi", "aertssen"]
+
+
+@jax.tree_util.register_static
+class _Rule(str):
+    """A threshold's name, as no leaf of its criterion, which can then be an argument of jit."""
+
+
+def as_threshold(threshold: Any) -> Any:
+    return _Rule(threshold) if isinstance(threshold, str) else threshold
 
 
 class Entry(NamedTuple):
@@ -93,7 +104,7 @@ class Slamming(KeelEmergence):
     """The keel re-enters faster than `threshold_velocity`: m/s, "ochi" or "aertssen"."""
 
     kind: ClassVar[str] = "slamming"
-    threshold_velocity: Threshold = "ochi"
+    threshold_velocity: Threshold = eqx.field(default="ochi", converter=as_threshold)
 
     def __check_init__(self) -> None:
         if not isinstance(self.threshold_velocity, str):

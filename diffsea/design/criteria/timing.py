@@ -2,11 +2,12 @@
 
 from typing import Any, ClassVar, Literal
 
+import equinox as eqx
 import numpy as np
 from jaxtyping import Array
 
 from diffsea.design.criteria.base import KINDS, Criterion, Events, Number, option
-from diffsea.design.criteria.crossing import Crossing, Entry, Threshold
+from diffsea.design.criteria.crossing import Crossing, Entry, Threshold, as_threshold
 from diffsea.errors import InputError
 from diffsea.events import counting, slamming, timing
 from diffsea.events.pairs import standardise
@@ -21,7 +22,7 @@ class Timing(Criterion):
     x: Number
     y: Number = 0.0
     z: Number | None = None
-    threshold_velocity: Threshold | None = None
+    threshold_velocity: Threshold | None = eqx.field(default=None, converter=as_threshold)
     event: Literal["slamming", "keel_emergence", "deck_wetness", "propeller_emergence"] = option(
         "slamming"
     )
