@@ -25,9 +25,9 @@ import diffsea
 DOCS, KEPT = Path(__file__).parents[1] / "docs", OUT / "validation"
 
 
-def fingerprint():
-    """A digest of the package's source, to tell which code a kept result came from."""
-    files = sorted(Path(diffsea.__file__).parent.rglob("*.py"))
+def fingerprint(name):
+    """A digest of the package's source and the section's, to tell if a kept result is stale."""
+    files = [*sorted(Path(diffsea.__file__).parent.rglob("*.py")), Path(SECTIONS[name].__file__)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
@@ -83,9 +83,9 @@ def main():
 
     # Many cases lie beyond the methods' ranges on purpose.
     warnings.simplefilter("ignore", diffsea.RangeWarning)
-    code = fingerprint()
+    codes = {name: fingerprint(name) for name in SECTIONS}
     for name in names:
-        measure(name, inputs, code)
+        measure(name, inputs, codes[name])
 
     if absent := [name for name in SECTIONS if not kept_file(name).exists()]:
         for name in names:
@@ -93,8 +93,10 @@ def main():
             print(f"\n{page.summary(part.checks)}\n\n{page.prose(part.text)}")
         sys.exit(f"The page is unchanged. Still to be measured: {' '.join(absent)}")
     kept = {name: pickle.loads(kept_file(name).read_bytes()) for name in SECTIONS}
-    if stale := [name for name, (then, _) in kept.items() if then != code]:
-        print(f"diffsea has changed since these were measured: {', '.join(stale)}", file=sys.stderr)
+    if stale := [name for name, (then, _) in kept.items() if then != codes[name]]:
+        print(
+            f"The code has changed since these were measured: {', '.join(stale)}", file=sys.stderr
+        )
     page.write(DOCS, [SECTIONS[name].report(results) for name, (_, results) in kept.items()])
     print(f"Wrote {DOCS / 'validation.md'}")
 

@@ -93,5 +93,5 @@ def report(results):
         ]
         for name, found in results.items()
     ]
-    header = ["to a feasible design within 1% of that", "evaluations", "CPU time, warm, as a ratio"]
+    header = ["to a feasible design within 1% of it", "evaluations", "CPU time, warm, as a ratio"]
     return Part("Optimised hulls", [table([*header, "gain"], rows)])

@@ -81,7 +81,7 @@ def report(results):
     legend_above(figure, ax)
 
     text = f"""
-        **Slams.** The largest error of the intervals' distribution against {DURATION:,.0f} s of
+        The largest error of the intervals' distribution against {DURATION:,.0f} s of
         simulation, over {len(LEVELS)} drafts and thresholds. A star marks a spectrum that draws a
         warning. The plots show the default's worst level."""
     header = [
@@ -108,4 +108,4 @@ def report(results):
         ),
     ]
     blocks = [text, table(header, rows), picture("slams", "Intervals between slams")]
-    return Part("Simulation", blocks, checks, dict(slams=figure))
+    return Part("Slam timing", blocks, checks, dict(slams=figure))

@@ -90,7 +90,7 @@ def report(results):
     ratios = predicted / counted
     longest = [f"{r:.2f} with {label}" for label, r in zip(FRICTIONS, ratios[:, -1], strict=True)]
     text = f"""
-        **Sliding.** Eqs. 24–27 give {span(ratios[:, 1:-1], ".2f")} times the rate of slides longer
+        Eqs. 24–27 give {span(ratios[:, 1:-1], ".2f")} times the rate of slides longer
         than {span(LENGTHS[1:-1], "g")} m in a {link("slides", "stick-slip simulation")}. At
         {LENGTHS[-1]:g} m the ratio is {series(longest)}, on {series(counted[:, -1], ".0f")} counted
         slides. Slides an hour at μ = {MU}, by each method:"""
@@ -104,4 +104,4 @@ def report(results):
         Check("Slides longer than 0.5 to 5 m", "stick-slip simulation", worst(short), style="+.0%"),
         Check("Slides longer than 8 m", "stick-slip simulation", worst(long), style="+.0%"),
     ]
-    return Part("Simulation", [text, grid], checks, dict(slides=figure))
+    return Part("Sliding", [text, grid], checks, dict(slides=figure))

@@ -104,7 +104,7 @@ def report(results):
     axes[0].set_ylabel("exceedance")
     legend_above(figure, ax)
     text = """
-        **Whipping.** Simulated slams ring the cargo ship's girder, in ballast. The table has the
+        Simulated slams ring the cargo ship's girder, in ballast. The table has the
         model's moment over the simulated one, so a figure below 1 is unconservative. The first
         three rows take c₀ and c₁ as known. The last also tests their prediction from one mean path
         at one station: every strip meets its own random wave. None has been compared with a
@@ -119,4 +119,4 @@ def report(results):
     ]
     grid = table(["at an exceedance of", *cells(SHARES, "g")], rows)
     blocks = [text, grid, picture("whipping", "Tails of the sagging moment")]
-    return Part("Simulation", blocks, checks, dict(whipping=figure))
+    return Part("Whipping", blocks, checks, dict(whipping=figure))

@@ -1,10 +1,5 @@
-"""Reading time and memory at ten times the usual size; real hulls through `evaluate`.
+"""The time and memory taken to read hulls, at the usual size and at ten times that."""
 
-The second part needs DIFFSEA_PUBLIC_DATA. `--sizes` runs the first alone.
-"""
-
-import os
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -12,17 +7,9 @@ from pathlib import Path
 
 import common  # noqa: F401
 import numpy as np
-import study_files
 
 import diffsea
 from diffsea.io.stl import triangles
-
-REAL = {  # Lpp, draft, KG, and the volume that comes with the file
-    "s175/s175.mgf": (175.0, 9.5, 9.55, 24610 / 1.025),
-    "hulls/dtmb5415.stl": (142.0, 6.15, 7.5, 8386),
-    "hulls/kvlcc2.stl": (320.0, 20.8, 18.6, 311660),
-    "raos/wamit_tanker/tanker.gdf": (246.0, 10.0, 12.0, 92313),
-}
 
 
 def write_files(folder, stations):
@@ -55,20 +42,6 @@ def sizes(folder):
             tracemalloc.stop()
 
 
-def real_hulls(folder, public):
-    for name, (length, draft, kg, volume) in REAL.items():
-        settings = study_files.cargo(
-            hull={"file": str(public / name), "length_pp": length},
-            loading={"draft": draft, "kg": kg, "roll_damping_ratio": 0.05},
-            criteria={"pitch": {"kind": "motion", "dof": "pitch"}},
-        )
-        result = study_files.run_json("evaluate", study_files.write(folder, settings))
-        found, pitch = result["hydrostatics"]["volume"], study_files.values(result, "pitch")
-        print(f"{name}: {found:,.0f} m³ ({found / volume - 1:+.2%}), pitch {np.round(pitch, 2)}°")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         sizes(Path(name))
-        if "--sizes" not in sys.argv:
-            real_hulls(Path(name), Path(os.environ["DIFFSEA_PUBLIC_DATA"]).resolve())
