@@ -14,6 +14,8 @@ def configure_jax() -> None:
     """
     # Tracing makes millions of lasting objects, and a fifth of its time went on collecting them.
     gc.set_threshold(100_000, 20, 100)
+    # XLA logs a compilation of two minutes as an error, and asks for a bug report.
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     flags = os.environ.get("XLA_FLAGS", "")
     # This jaxlib's older CPU code generator compiles twice as fast, and its code runs faster.
     if version("jaxlib").startswith("0.10.") and "emitters" not in flags:

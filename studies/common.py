@@ -10,12 +10,6 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 import reference  # noqa: E402
 
-__all__ = ["OUT", "reference", "save"]
+__all__ = ["OUT", "reference"]
 
 OUT = Path(__file__).parent / "out"
-
-
-def save(figure, name):
-    OUT.mkdir(exist_ok=True)
-    figure.savefig(OUT / f"{name}.png", dpi=110)
-    print(f"Wrote {OUT / name}.png")

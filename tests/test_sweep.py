@@ -31,6 +31,7 @@ def test_a_grid_equals_evaluate_and_marks_its_failures(whole, tmp_path):
     for name in ("slams", "bow", "roll"):
         found = whole[name].sel({"hull.beam_scale": 1.05, "loading.draft": 8.0})
         np.testing.assert_allclose(found.values.ravel(), values(expected, name), rtol=1e-9)
+    assert whole["speed_knots"].values.tolist() == [0, 12] and "cargo.csv" in whole.attrs["files"]
     status = np.array(whole.design_status.flag_meanings.split())[whole.design_status]
     assert [status[1, 0], status[1, 5], status[0, 3], status[1, 3]] == [
         "dry",

@@ -87,7 +87,8 @@ def evaluate(file: StudyFile, report: Report = None, json: Json = False) -> None
             terminal.progress("Writing the report")
             write_text(report, evaluation_page(study, result, terminal.warnings))
         wrote = [f"Wrote {report}."] if report else []
-        terminal.show(result, tables.hydrostatics(result), tables.criteria(result), *wrote)
+        shown = tables.hydrostatics(result), tables.criteria(result), tables.verdict(result)
+        terminal.show(result, *shown, *wrote)
 
 
 @app.command()

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Description = tuple[dict[str, Any], "Figure | None"]
+_LABELS = {"units": "the file's units", "axes": "the file's axes"}
 _LISTS = ("waterlines", "zero_dofs")
 _UNITS = dict.fromkeys(("length_pp", "x_range", "z_range", "beam", "draft", "depth"), "m") | {
     "volume": "m³",
@@ -157,7 +158,7 @@ def inspect(
             with replacing(plot) as scratch:
                 figure.savefig(scratch, format=plot.suffix[1:].lower(), dpi=130)
         rows = [
-            [key, f"{_text(value)} {_UNITS.get(key, '')}"]
+            [_LABELS.get(key, key), f"{_text(value)} {_UNITS.get(key, '')}"]
             for key, value in result.items()
             if key not in ("kind", "notes")
         ]

@@ -16,6 +16,7 @@ from diffsea.hydro.vessel import OUTSIDE_SHARE, Vessel
 from diffsea.numerics import checks
 from diffsea.waves.sea import Sea
 
+PACE_SHARE = 0.05  # of a sea's energy, beyond which to warn
 WEAK_THEORY = (
     "the ship nearly keeps pace with the waves (|ωe| < 2U/L and < ω/2). Strip theory is weak "
     "there, and surge, sway and yaw are capped; treat those results as rough."
@@ -79,7 +80,7 @@ def _check_result(vessel: Vessel, omega: Array, speed: Array, heading: Array, sh
             warn_of_range(jax.device_get(vessel.damping_figures(speed)))
     encounter = w - w**2 * u * np.cos(beta) / float(vessel.g)
     weak = keeps_pace(w, encounter, u, float(vessel.ship.hull.length_pp))
-    if np.sum(weak * np.asarray(share)) > 0.05:
+    if np.sum(weak * np.asarray(share)) > PACE_SHARE:
         warn(
             f"At {u:g} m/s, from ω = {w[weak].min():.3g} to {w[weak].max():.3g} rad/s {WEAK_THEORY}"
         )

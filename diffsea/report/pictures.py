@@ -61,7 +61,8 @@ def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure
         )
         grid = np.full((speeds.size, headings.size), np.nan)
         grid[i, j] = [row[key] for row in rows]
-        own: dict[str, Any] = dict(label=rows[0].get("unit"), limit=rows[0].get("limit")) | options
+        unit = "" if rows[0].get("unit") == "-" else rows[0].get("unit")
+        own: dict[str, Any] = dict(label=unit, limit=rows[0].get("limit")) | options
         response_plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
         ax.set_title(plots.plain(name, 36), fontsize="medium", fontweight="bold")
     return figure

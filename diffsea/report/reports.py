@@ -27,16 +27,6 @@ def _body_plan(*studies: Study) -> list[Part]:
     return [pictures.body_plan(*(build.ship(study.inputs) for study in studies))]
 
 
-def evaluation_summary(result: Result) -> str:
-    limited = [row for row in result["results"] if row["limit"] is not None]
-    missed = tables.grouped([row for row in limited if tables.misses(row)], "criterion")
-    if not missed:
-        return "Every limit holds at every speed and heading." if limited else "No limits are set."
-    total = len(result["results"]) // len(tables.grouped(result["results"], "criterion"))
-    counts = "; ".join(f"{name} in {len(rows)} of {total}" for name, rows in missed.items())
-    return f"Limits are missed: {counts} conditions of speed and heading."
-
-
 def evaluation_page(study: Study, result: Result, warnings: Sequence[str]) -> str:
     from diffsea.report import pictures
 
@@ -49,7 +39,7 @@ def evaluation_page(study: Study, result: Result, warnings: Sequence[str]) -> st
         tables.criteria(result),
         *_basis(study, result),
     ]
-    return render("Seakeeping assessment", study.title, evaluation_summary(result), parts, warnings)
+    return render("Seakeeping assessment", study.title, tables.verdict(result), parts, warnings)
 
 
 def sensitivity_tables(result: Result) -> list[Table]:

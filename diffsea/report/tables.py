@@ -13,6 +13,7 @@ Result = dict[str, Any]
 _FIGURES = {
     "length_pp": ("Length between perpendiculars", "m"),
     "beam": ("Beam at the waterline", "m"),
+    "extreme_beam": ("Greatest beam", "m"),
     "draft": ("Draft amidships", "m"),
     "freeboard": ("Least freeboard", "m"),
     "displacement": ("Displacement", "t"),
@@ -25,6 +26,7 @@ _FIGURES = {
     "gm": ("GM", "m"),
     "roll_period": ("Natural roll period", "s"),
     "resistance": ("Calm-water resistance at the highest speed", "kN"),
+    "wave_resistance": ("Of which thin-ship waves, which are too high for a full hull", "kN"),
 }
 
 
@@ -52,6 +54,16 @@ def grouped(rows: Sequence[Result], key: str) -> dict[str, list[Result]]:
 
 def misses(row: Result) -> bool:
     return row["limit"] is not None and not row["value"] <= row["limit"]
+
+
+def verdict(result: Result) -> str:
+    limited = [row for row in result["results"] if row["limit"] is not None]
+    missed = grouped([row for row in limited if misses(row)], "criterion")
+    if not missed:
+        return "Every limit holds at every speed and heading." if limited else "No limits are set."
+    total = len(result["results"]) // len(grouped(result["results"], "criterion"))
+    counts = "; ".join(f"{name} in {len(rows)} of {total}" for name, rows in missed.items())
+    return f"Limits are missed: {counts} conditions of speed and heading."
 
 
 def condition(row: Result) -> list[str]:

@@ -61,12 +61,18 @@ def from_log(log: Array) -> Array:
     return jnp.where(log < safe.log(0.0) + 1, 0.0, jnp.exp(log))
 
 
+def pace_share(motions: Motions) -> Array:
+    """The share of the sea's energy that the ship meets too slowly for strip theory."""
+    process = motions.process
+    weak = keeps_pace(motions.omega, process.omega, motions.speed, motions.vessel.length_pp)
+    return safe.divide(jnp.sum(weak * process.variance), process.variance.sum())
+
+
 def _diagnose(motions: Motions) -> dict[str, Any]:
     vessel, process = motions.vessel, motions.process
-    weak = keeps_pace(motions.omega, process.omega, motions.speed, vessel.length_pp)
     return dict(
         variance=process.variance.sum(),
-        keeps_pace=safe.divide(jnp.sum(weak * process.variance), process.variance.sum()),
+        keeps_pace=pace_share(motions),
         rolls=jnp.any(jnp.abs(jnp.sin(motions.heading)) > 1e-6),
         roll=process.channel(DOFS.index("roll")).std(),
         outside=vessel.outside(

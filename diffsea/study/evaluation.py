@@ -7,11 +7,12 @@ import jax
 import numpy as np
 
 from diffsea.errors import warn
-from diffsea.hydro.response import WEAK_THEORY, check_stability, keeps_pace
+from diffsea.hydro.response import PACE_SHARE, WEAK_THEORY, check_stability, keeps_pace
 from diffsea.hydro.roll_damping import warn_of_range
 from diffsea.hydro.vessel import DOFS, OUTSIDE_SHARE
 from diffsea.io.files import FORMAT, located
 from diffsea.numerics import checks
+from diffsea.numerics.constants import KNOT
 from diffsea.study import build, compute
 from diffsea.study.study import Study, check_study
 from diffsea.study.traces import remembered
@@ -25,10 +26,18 @@ def condition_labels(settings: build.Settings) -> Iterator[tuple[tuple[int, int]
         yield (i, j), {"speed": float(speeds[i]), "heading_deg": float(headings[j])}
 
 
+def in_words(label: Result, settings: build.Settings) -> str:
+    """A condition, in the study's own unit of speed."""
+    unit, size = ("kn", KNOT) if "speed_knots" in settings["operation"] else ("m/s", 1.0)
+    return f"{label['speed'] / size:.3g} {unit} and {label['heading_deg']:g}°"
+
+
 def warn_where(flags: Any, settings: build.Settings, message: str) -> None:
     labels = [label for index, label in condition_labels(settings) if flags[index]]
-    places = [f"{label['speed']:.3g} m/s and {label['heading_deg']:g}°" for label in labels]
-    if places:
+    places = [in_words(label, settings) for label in labels]
+    if len(places) == np.size(flags) > 1:
+        warn(f"At every speed and heading: {message}")
+    elif places:
         more = f" and {len(places) - 3} more" if len(places) > 3 else ""
         warn(f"At {', '.join(places[:3])}{more}: {message}")
 
@@ -54,7 +63,7 @@ def _warn_outside(study: Study, shares: Result) -> None:
 
 def _warn_of(found: Result, settings: build.Settings) -> None:
     if "hull" in settings:
-        warn_where(found["keeps_pace"] > 0.05, settings, WEAK_THEORY)
+        warn_where(found["keeps_pace"] > PACE_SHARE, settings, WEAK_THEORY)
     if found["rolls"].any():
         warn_of_range(found["damping_figures"])
     loading = settings.get("loading")

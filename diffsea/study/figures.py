@@ -37,17 +37,20 @@ def ship_figures(vessel: Vessel, inputs: Inputs) -> dict[str, Array]:
     waviness = jnp.zeros(())
     if "shape" in inputs.shaped:
         waviness = lattice.waviness(build.parent_hull(inputs), keys["shape"])
+    calm = resistance(ship, speed=speed, form_factor=keys.get("form_factor"))
     return figures | {
+        "extreme_beam": 2 * lattice.half_beam(ship.hull),
         "depth": ship.hull.deck_height(ship.hull.length_pp / 2),
         "length_to_beam": safe.divide(figures["length_pp"], figures["beam"]),
         "beam_to_draft": safe.divide(figures["beam"], figures["draft"]),
-        "resistance": resistance(ship, speed=speed, form_factor=keys.get("form_factor")).total,
+        "resistance": calm.total,
+        "wave_resistance": calm.wave,
         "waviness": waviness,
     }
 
 
 def station_figures(vessel: Vessel) -> dict[str, Array]:
-    """Each station's waterline breadth and freeboard: smooth, unlike their greatest and least.
+    """Each breadth and freeboard: smooth, unlike their greatest and least.
 
     A station that does not reach the deck is given the freeboard of the highest one.
     """
@@ -57,5 +60,6 @@ def station_figures(vessel: Vessel) -> dict[str, Array]:
     freeboard = hull.z[:, -1] - ship.waterline(hull.x)
     return {
         "beam": ship.sections.breadth,
+        "extreme_beam": 2 * hull.y.ravel(),
         "freeboard": jnp.where(reaches_deck(hull.y, hull.z), freeboard, -safe.least(-freeboard)),
     }

@@ -18,7 +18,7 @@ from diffsea.study.inputs import Inputs
 from diffsea.study.operability import service_life
 
 LONG_TERM = "long_term."
-_UNITS = {"operability": "%", "resistance": "N"}
+_UNITS = {"operability": "%", "resistance": "N", "wave_resistance": "N"}
 
 
 def known_names(settings: build.Settings, figures: Iterable[str]) -> list[str]:
@@ -138,7 +138,7 @@ class Range:
         # The greatest beam and the least freeboard have kinks, so every station is bounded.
         whole = jnp.atleast_1d(measures.value(self.figure))
         low = measures.stations["freeboard"] if self.figure == "freeboard" else whole
-        high = measures.stations["beam"] if self.figure == "beam" else whole
+        high = measures.stations[self.figure] if self.figure in ("beam", "extreme_beam") else whole
         sides = [(self.lower, low, -1), (self.upper, high, 1)]
         parts = [
             sign * (v / self.base - bound) / self.scale

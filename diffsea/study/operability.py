@@ -16,12 +16,13 @@ from diffsea.design.criteria.motion import Amplitude
 from diffsea.errors import InputError
 from diffsea.events import long_term
 from diffsea.hydro.motions import Motions
+from diffsea.hydro.response import PACE_SHARE, WEAK_THEORY
 from diffsea.hydro.vessel import Vessel
 from diffsea.io.files import FORMAT, located
 from diffsea.numerics import safe
 from diffsea.numerics.batching import chunked_map
 from diffsea.study import build, compute, service
-from diffsea.study.evaluation import Result, condition_labels, evaluate
+from diffsea.study.evaluation import Result, condition_labels, evaluate, warn_where
 from diffsea.study.inputs import Inputs
 from diffsea.study.study import Study
 
@@ -49,6 +50,10 @@ def _one_loading(
         if heights:
             found["heights"] = maths.heights_on(lines, list(limited(settings).values()), scatter)
             found["operable"] = scatter.share_below(maths.lowest(found["heights"]))
+            shares = jax.vmap(
+                lambda t: compute.pace_share(lines.in_cell(scatter, scatter.hs[0], t))
+            )
+            found["keeps_pace"] = shares(scatter.period) @ scatter.weights.sum(axis=0)
         if names:
             found["cells"] = maths.in_every_cell(
                 lambda m: {n: _cell(criteria[n], m) for n in names}, lines, scatter
@@ -117,6 +122,9 @@ def operability(study: Study) -> Result:
                 build.check(inputs)
                 evaluate(replace(study, inputs=inputs))  # for its checks and warnings
     found, results, speeds = jax.device_get(_assess(study.inputs)), [], []
+    if "hull" in settings:
+        flags = (found["keeps_pace"] > PACE_SHARE).any(axis=0)
+        warn_where(flags, settings, f"over the scatter diagram, {WEAK_THEORY}")
     for number, (loading, inputs) in enumerate(loadings):
         for index, label in condition_labels(settings):
             heights = found["heights"][number, *index]
@@ -144,7 +152,7 @@ def operability(study: Study) -> Result:
         ]
     criteria, level = (
         build.criteria(settings, scaled=False),
-        f"{settings['scatter']['return_period_years']:g}-year return level",
+        f"amplitude passed once in {settings['scatter']['return_period_years']:g} years",
     )
     figures = [
         {"criterion": name, "statistic": level if isinstance(criteria[name], Amplitude) else "mean"}

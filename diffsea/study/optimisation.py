@@ -17,7 +17,7 @@ from diffsea.design.variables import Variable
 from diffsea.errors import InputError, check_choice, warn
 from diffsea.io.files import FORMAT, located
 from diffsea.study import build, objectives
-from diffsea.study.evaluation import Result, evaluate
+from diffsea.study.evaluation import Result, evaluate, in_words
 from diffsea.study.figures import DEFAULT_LIMITS
 from diffsea.study.inputs import Inputs
 from diffsea.study.objectives import Objective, Range, measure
@@ -78,6 +78,17 @@ def _measure(inputs: Inputs, names: Sequence[str]) -> objectives.Measures:
     return objectives.Measures(*jax.device_get(_measures(inputs, tuple(names))))
 
 
+def _warn_of_waves(figures: dict[str, float], settings: build.Settings) -> None:
+    speed, waves = np.max(build.conditions(settings)[0]), figures["wave_resistance"]
+    froude = speed / np.sqrt(settings["water"]["g"] * figures["length_pp"])
+    if froude < 0.3 and waves > figures["resistance"] / 2:
+        warn(
+            f"Waves make {waves / figures['resistance']:.0%} of the resistance at a Froude number "
+            f"of {froude:.2f}. Thin-ship theory overstates them and their humps for a full hull, "
+            "so check the new hull's resistance by other means."
+        )
+
+
 class DesignProblem:
     """Call it with the variables' values for the objectives and the constraints."""
 
@@ -121,6 +132,8 @@ class DesignProblem:
             if "operability" in named
             else [n for n, c in settings["criteria"].items() if "limit" in c]
         )
+        if "resistance" in named and "resistance" in figures:
+            _warn_of_waves(figures, settings)
         self.names = sorted(
             {name for name in (*named, *self.limits) if name in known and name not in figures}
         )
@@ -166,7 +179,9 @@ def _means(result: Result) -> dict[str, float]:
     }
 
 
-def _shortfalls(optimum: Optimum, after: Result, ranges: dict[str, Range]) -> list[str]:
+def _shortfalls(
+    optimum: Optimum, after: Result, ranges: dict[str, Range], settings: build.Settings
+) -> list[str]:
     missed = []
     for name in optimum.violated:
         if name in ranges:
@@ -178,8 +193,8 @@ def _shortfalls(optimum: Optimum, after: Result, ranges: dict[str, Range]) -> li
         rows = [row for row in after["results"] if f"criteria.{row['criterion']}" == name]
         row = max(rows, key=lambda row: row["value"])
         missed.append(
-            f"{row['criterion']} is {row['value']:.4g} {row['unit']} at {row['speed']:.3g} m/s and "
-            f"{row['heading_deg']:g}°, above its limit of {row['limit']:g}"
+            f"{row['criterion']} is {row['value']:.4g} {row['unit']} at "
+            f"{in_words(row, settings)}, above its limit of {row['limit']:g}"
         )
     return missed
 
@@ -250,7 +265,7 @@ def optimise_study(
         "evaluations": optimum.evaluations,
         "objective": {"name": objective.name, "unit": objectives.unit_of(objective.name, settings)}
         | dict(zip(("before", "after"), map(objective.figure, costs), strict=True)),
-        "violations": _shortfalls(optimum, after, problem.ranges),
+        "violations": _shortfalls(optimum, after, problem.ranges, settings),
         "active": _active(optimum, variables),
         "variables": {path: value.tolist() for path, value in optimum.values.items()},
         "before": before,

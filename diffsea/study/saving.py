@@ -14,11 +14,12 @@ from diffsea.study.study import Study
 OFFSETS = "offsets.csv"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """With arrays as lists."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return (
         np.asarray(value).tolist()
         if isinstance(value, np.generic | np.ndarray | jax.Array)
@@ -28,20 +29,20 @@ def _plain(value: Any) -> Any:
 
 def plain_settings(settings: build.Settings, from_file: bool) -> build.Settings:
     """The settings as a study file holds them."""
-    plain = {"format": FORMAT} | _plain(settings)
+    table = {"format": FORMAT} | plain(settings)
     if from_file:
-        plain["hull"] = {"file": OFFSETS, "units": "m"} | plain["hull"]
-    if "raos" in plain:
-        plain["raos"] = {"file": imported.SAVED} | plain["raos"]
-    return plain
+        table["hull"] = {"file": OFFSETS, "units": "m"} | table["hull"]
+    if "raos" in table:
+        table["raos"] = {"file": imported.SAVED} | table["raos"]
+    return table
 
 
 def baked_files(study: Study) -> dict[str, str]:
     """The text of the offsets or the RAOs, and of a study that evaluates them."""
     if study.inputs.raos is not None:
-        table, keys = imported.saved(study.inputs.raos)
-        plain = plain_settings(study.inputs.settings | {"raos": keys}, False)
-        return {imported.SAVED: table, "study.toml": tomli_w.dumps({"title": study.title} | plain)}
+        raos, keys = imported.saved(study.inputs.raos)
+        table = plain_settings(study.inputs.settings | {"raos": keys}, False)
+        return {imported.SAVED: raos, "study.toml": tomli_w.dumps({"title": study.title} | table)}
     settings, ship = study.inputs.settings, build.ship(study.inputs)
     hull = ship.hull
     for name, criterion in build.criteria(settings).items():

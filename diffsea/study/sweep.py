@@ -27,11 +27,12 @@ from diffsea.io.files import (
 )
 from diffsea.io.results import netcdf_name, write_netcdf
 from diffsea.numerics import checks
+from diffsea.numerics.constants import KNOT
 from diffsea.study import build
 from diffsea.study.checkpoint import fingerprint
 from diffsea.study.chunks import STATUS, Chunk, run_chunk, run_chunks
 from diffsea.study.designs import Designs, read_designs
-from diffsea.study.saving import plain_settings
+from diffsea.study.saving import plain
 from diffsea.study.study import Study, check_study
 
 if TYPE_CHECKING:
@@ -103,6 +104,7 @@ def _labelled(study: Study, designs: Designs, found: Chunk) -> "xarray.Dataset":
     across = tuple(paths) if designs.is_grid else ("design",)
     coordinates: dict[str, Any] = {
         "speed": ("speed", speeds, {"units": "m/s"}),
+        "speed_knots": ("speed", np.round(speeds / KNOT, 9)),
         "heading_deg": headings,
     }
     for path, column in zip(paths, designs.columns.values(), strict=True):
@@ -125,16 +127,18 @@ def _labelled(study: Study, designs: Designs, found: Chunk) -> "xarray.Dataset":
             if name not in (*coordinates, "design", "variable", *variables)
             else f"criteria.{name}"
         )
-        variables[label] = each, found["values"][..., i], {"units": criterion.unit}
+        limit = {} if criterion.limit is None else {"limit": criterion.limit}
+        variables[label] = each, found["values"][..., i], {"units": criterion.unit} | limit
         if "gradients" in found:
             coordinates["variable"] = paths
             variables[f"{label}.gradient"] = (*each, "variable"), found["gradients"][..., i, :]
-    text = tomli_w.dumps(plain_settings(settings, study.inputs.hull is not None))
-    return xarray.Dataset(
-        variables,
-        coordinates,
-        {"study": text, "sweep": json.dumps(study.tasks["sweep"]), "jax_version": jax.__version__},
-    )
+    attributes = {
+        "study": tomli_w.dumps(plain(settings)),
+        "files": ", ".join(source.name for source in study.sources),
+        "sweep": json.dumps(study.tasks["sweep"]),
+        "jax_version": jax.__version__,
+    }
+    return xarray.Dataset(variables, coordinates, attributes)
 
 
 def sweep(

@@ -1,0 +1,42 @@
+"""What the design commands say of their weak spots. The small sample study compiles once for all."""
+
+import shutil
+
+import numpy as np
+import pytest
+from reference import DATA
+from study_files import run, run_json
+
+import diffsea
+from diffsea.study.optimisation import DesignProblem, _measure
+
+
+def sample(folder, old, new):
+    shutil.copy(DATA / "format_1" / "hull.csv", folder)
+    text = (DATA / "format_1" / "study.toml").read_text(encoding="utf-8")
+    assert old in text
+    (folder / "study.toml").write_text(text.replace(old, new), encoding="utf-8")
+    return folder / "study.toml"
+
+
+def test_operability_warns_of_keeping_pace_with_the_diagrams_seas(tmp_path):
+    study = sample(tmp_path, "[180, 150]", "[180, 0]")
+    (warning,) = (w for w in run_json("operability", study)["warnings"] if "scatter" in w)
+    assert warning.startswith("At 12 kn and 0°: over the scatter diagram, the ship nearly keeps")
+
+
+def test_evaluate_ends_with_its_verdict(tmp_path):
+    printed = run("evaluate", sample(tmp_path, "limit = 3.0", "limit = 0.1")).stdout
+    assert printed.splitlines()[-1].startswith("Limits are missed: bow in 2 of 2")
+
+
+def test_a_design_bounds_its_greatest_beam_and_is_warned_of_thin_ship_waves(tmp_path):
+    limits = "constraints = { extreme_beam = [0, 18], resistance_ratio = [0, 1] }"
+    study = diffsea.read_study(sample(tmp_path, "refine = false", limits))
+    before = diffsea.evaluate(study)
+    with pytest.warns(diffsea.RangeWarning, match="of the resistance at a Froude number of 0.18"):
+        problem = DesignProblem(study, before)
+    widest = 2 * np.loadtxt(tmp_path / "hull.csv", delimiter=",", skiprows=1)[:, 1].max()
+    excess = problem.ranges["extreme_beam"].excess(_measure(study.inputs, ()))
+    assert before["hydrostatics"]["extreme_beam"] == pytest.approx(widest)
+    assert excess.max() == pytest.approx((widest - 18) / widest)
