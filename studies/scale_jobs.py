@@ -15,7 +15,7 @@ import numpy as np
 import reference
 import tomli_w
 from scatter_job import scatter
-from timing import HEADINGS, OMEGA, SPEEDS, clocked, measure, rao_grid, time_pdstrip
+from timing import HEADINGS, OMEGA, SPEEDS, clocked, in_turn, rao_grid, ratios, time_pdstrip
 
 import diffsea
 from diffsea.study.chunks import run_chunk
@@ -27,7 +27,7 @@ def write_study(folder, **tables):
     """The standard job's hull and 65 conditions in one sea, at default settings."""
     diffsea.write_hull(folder / "hull.csv", reference.hull("cargo", 2))
     settings = {
-        "hull": {"file": "hull.csv", "length_pp": 151.18},
+        "hull": {"file": "hull.csv", "units": "m", "length_pp": 151.18},
         "loading": {"draft": 8.0, "kg": 7.41, "roll_damping_ratio": 0.05},
         "operation": {"speed": SPEEDS.tolist(), "heading_deg": np.degrees(HEADINGS).tolist()},
         "sea": {"spectrum": "bretschneider", "hs": 8.0, "tp": 10.0},
@@ -50,7 +50,9 @@ def sweep(options):
     one, (wall, cpu) = clocked(job, chunks[0])[0], clocked(lambda: list(map(job, chunks)))
     figures = {"wall_s": wall / 80, "cpu_s": cpu / 80, "ten_times_the_designs": wall / one}
     if options.pdstrip:
-        figures["wall_ratio"] = time_pdstrip(options.pdstrip).wall / figures["wall_s"]
+        peer = time_pdstrip(options.pdstrip)
+        figures["wall_ratio"] = peer.wall / figures["wall_s"]
+        figures["cpu_ratio"] = peer.cpu / figures["cpu_s"]
     return figures
 
 
@@ -71,15 +73,15 @@ def gradient(options):
             )
         )
 
-    offsets, timed = (ship.hull.y, ship.hull.z), partial(measure, repeats=options.repeats)
-    figures = timed(slams, offsets)[1]
-    for name, function, argument in (("10", of_ten, np.ones(10)), ("2050", slams, offsets)):
-        found = timed(jax.value_and_grad(function), argument)[1]
-        figures |= {
-            f"{clock}_ratio_{name}": found[f"{clock}_s"] / figures[f"{clock}_s"]
-            for clock in ("wall", "cpu")
-        }
-    return figures
+    offsets = ship.hull.y, ship.hull.z
+    jobs = [
+        (slams, offsets),
+        (jax.value_and_grad(of_ten), np.ones(10)),
+        (jax.value_and_grad(slams), offsets),
+    ]
+    value, ten, every = in_turn(jobs, 2 * options.repeats)
+    figures = {"wall_s": value[0], "cpu_s": value[1]}
+    return figures | ratios("ten_variables", ten / value) | ratios("every_offset", every / value)
 
 
 def command(folder, *arguments):
@@ -126,16 +128,12 @@ def start_up(options):
 def growth(options):
     """The time at ten times the stations and ten times the conditions. Linear growth gives 10."""
 
-    def wall(stations, speeds):
+    def job(stations, speeds):
         ship = diffsea.Ship(diffsea.parametric_ship(stations=stations), draft=6.0, kg=6.5)
-        job = ship, OMEGA, np.linspace(0, 10, speeds), HEADINGS, diffsea.Solver()
-        return measure(rao_grid, *job, repeats=5)[1]["wall_s"]
+        return rao_grid, ship, OMEGA, np.linspace(0, 10, speeds), HEADINGS, diffsea.Solver()
 
-    base = wall(21, 5)
-    return {
-        "ten_times_the_stations": wall(210, 5) / base,
-        "ten_times_the_conditions": wall(21, 50) / base,
-    }
+    base, stations, conditions = in_turn([job(21, 5), job(210, 5), job(21, 50)], options.repeats)
+    return ratios("stations", stations / base) | ratios("conditions", conditions / base)
 
 
 def memory(options):

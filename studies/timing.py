@@ -29,13 +29,27 @@ def measure(function, *arguments, repeats):
     compiled = jax.jit(function).lower(*arguments).compile()
     compile_time = time.perf_counter() - start
     result = jax.block_until_ready(compiled(*arguments))
-    calls = []
-    for _ in range(repeats):
-        wall, cpu = time.perf_counter(), time.process_time()
-        jax.block_until_ready(compiled(*arguments))
-        calls.append((time.perf_counter() - wall, time.process_time() - cpu))
+    calls = [clocked(lambda: jax.block_until_ready(compiled(*arguments))) for _ in range(repeats)]
     wall, cpu = np.median(calls, axis=0)
     return result, {"compile_s": compile_time, "wall_s": wall, "cpu_s": cpu}
+
+
+def in_turn(jobs, repeats):
+    """The median wall and CPU seconds of each (function, *arguments), warm.
+
+    They take turns, so that a drift in the machine's pace falls on all alike.
+    """
+
+    def finished(function, *arguments):
+        jax.block_until_ready(function(*arguments))
+
+    ready = [(jax.jit(f).lower(*arguments).compile(), *arguments) for f, *arguments in jobs]
+    rounds = [[clocked(finished, *job) for job in ready] for _ in range(repeats + 1)]
+    return np.median(rounds[1:], axis=0)
+
+
+def ratios(name, seconds):
+    return {f"{name}_wall": seconds[0], f"{name}_cpu": seconds[1]}
 
 
 def rao_grid(ship, omega, speeds, headings, solver):
