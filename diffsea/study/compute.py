@@ -1,6 +1,7 @@
 """The traced computations of a study, over all its speeds and headings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
@@ -30,8 +31,14 @@ def over_conditions(
 ) -> Any:
     """`function(speed, heading)` for every pair, with speed and heading as the leading axes."""
     speeds, headings = build.conditions(settings)
-    speed, heading = jnp.meshgrid(jnp.asarray(speeds), jnp.radians(headings), indexing="ij")
-    results = chunked_map(function, speed.ravel(), heading.ravel(), chunk=max(_LINES // lines, 1))
+    speeds, headings, room = jnp.asarray(speeds), jnp.radians(headings), max(_LINES // lines, 1)
+    if speeds.size <= room:
+        # The sections' wave loads are half the work, and all the speeds at a heading share them.
+        at_heading = partial(jax.vmap(function, (0, None)), speeds)
+        results = chunked_map(at_heading, headings, chunk=room // speeds.size)
+        return jax.tree.map(lambda a: a.swapaxes(0, 1), results)
+    speed, heading = jnp.meshgrid(speeds, headings, indexing="ij")
+    results = chunked_map(function, speed.ravel(), heading.ravel(), chunk=room)
     return jax.tree.map(lambda a: a.reshape(*speed.shape, *a.shape[1:]), results)
 
 
