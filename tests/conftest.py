@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -20,3 +21,8 @@ def public():
     if not folder:
         pytest.skip("DIFFSEA_PUBLIC_DATA does not name the folder of public data")
     return Path(folder)
+
+
+def pytest_sessionfinish():
+    # Collecting all that was traced takes so long that xdist interrupts the worker.
+    gc.freeze()
