@@ -1,4 +1,4 @@
-"""What the design commands say of their weak spots. The small sample study compiles once for all."""
+"""What the commands say of their weak spots, on the small study that test_formats compiles."""
 
 import shutil
 
