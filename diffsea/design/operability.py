@@ -17,7 +17,7 @@ from diffsea.hydro.sea_lines import SeaLines, solve_lines
 from diffsea.hydro.vessel import Vessel
 from diffsea.numerics import checks, safe
 from diffsea.numerics.batching import chunked_map
-from diffsea.numerics.roots import find_root
+from diffsea.numerics.roots import find_root, scalar_tangent
 from diffsea.numerics.spline import spline_weights
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
@@ -97,11 +97,8 @@ def _limiting_height(function: Callable[[Array], Array], counts_events: bool) ->
 
         return jax.lax.fori_loop(0, 7, step, (start, start, start, jnp.ones_like(start)))[0]
 
-    def divide(slope: Callable[[Array], Array], change: Array) -> Array:
-        return change * safe.divide(1.0, slope(jnp.ones_like(change)))
-
     u = jax.lax.custom_root(
-        lambda u: function(height(u)), checks.real(straight(6.0)), solve, divide
+        lambda u: function(height(u)), checks.real(straight(6.0)), solve, scalar_tangent
     )
     return height(jnp.where((u > low) & (u < high), u, jax.lax.stop_gradient(u)))
 

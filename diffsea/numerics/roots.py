@@ -9,6 +9,11 @@ from jaxtyping import Array, ArrayLike
 from diffsea.numerics import safe
 
 
+def scalar_tangent(slope: Callable[[Array], Array], change: Array) -> Array:
+    """The `tangent_solve` of `custom_root` for one unknown. It is zero where the slope is."""
+    return change * safe.divide(1.0, slope(jnp.ones_like(change)))
+
+
 def find_root(
     function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, steps: int = 0
 ) -> Array:
@@ -28,7 +33,4 @@ def find_root(
         count = steps or jnp.finfo(middle.dtype).nmant
         return jax.lax.fori_loop(0, count, halve, (middle, (high - low) / 4))[0]
 
-    def divide(slope: Callable[[Array], Array], change: Array) -> Array:
-        return change * safe.divide(1.0, slope(jnp.ones_like(change)))
-
-    return jax.lax.custom_root(function, (low + high) / 2, solve, divide)
+    return jax.lax.custom_root(function, (low + high) / 2, solve, scalar_tangent)

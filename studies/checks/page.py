@@ -2,12 +2,12 @@
 
 import io
 import itertools
-import os
 import textwrap
 
 from PIL import Image
 
 from checks.parts import LARGE, number, table
+from diffsea.io.files import replacing
 
 OPENING = f"""
 `python studies/validation.py --pdstrip PATH` measures everything here and writes this page, with
@@ -73,13 +73,8 @@ def png(figure):
 
 def replace(path, content):
     """Write the file whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
 
 
 def write(docs, parts):
