@@ -233,3 +233,8 @@ def test_a_wall_sided_section_has_a_gradient_that_holds_over_a_finite_step():
 
     values, slopes = jax.jit(jax.vmap(jax.value_and_grad(added_mass)))(np.array([0, 1e-3, -1e-3]))
     assert slopes[0] == pytest.approx(float(values[1] - values[2]) / 2e-3, rel=0.02)
+
+
+def test_a_bad_draft_is_refused_by_its_name():
+    with pytest.raises(diffsea.InputError, match="draft"):
+        impact.largest_pressure(BOW, coefficient=20.0, draft=np.nan, duration=3600.0)

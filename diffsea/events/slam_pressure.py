@@ -90,6 +90,7 @@ def pressure_at_exceedance(
 def _log_count(
     process: Process, draft: ArrayLike, duration: ArrayLike, probability: ArrayLike | None
 ) -> Array:
+    checks.finite(draft=draft)
     entries = crossings.log_rate(process, level=draft)
     return entries - crossings.log_design_rate(duration, probability)
 
