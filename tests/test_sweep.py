@@ -62,6 +62,10 @@ def test_it_resumes_after_a_full_disk_and_refuses_another_study(whole, tmp_path,
     assert done.exit_code == 2 and "No space" in done.stderr and not (tmp_path / "s.nc").exists()
     done = run("sweep", swept(tmp_path, sea__hs=7.0), *options)
     assert done.exit_code == 2 and "another study" in done.stderr
+    study, hull = swept(tmp_path), tmp_path / "cargo.csv"
+    hull.write_text("\n".join(hull.read_text().splitlines()[:-1]))
+    done = run("sweep", study, *options)
+    assert done.exit_code == 2 and "another study" in done.stderr
     assert run("sweep", swept(tmp_path), *options).exit_code == 0 and len(calls) == 6
     xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
 
