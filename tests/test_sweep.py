@@ -70,6 +70,18 @@ def test_it_resumes_after_a_full_disk_and_refuses_another_study(whole, tmp_path,
     xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
 
 
+def test_a_chunk_lost_midway_is_refused_and_then_redone(whole, tmp_path):
+    def lose(done, total):
+        (tmp_path / "s.nc.parts" / "1.npz").unlink(missing_ok=True)
+
+    with pytest.raises(diffsea.InputError, match="lost chunk 1"):
+        diffsea.sweep(
+            diffsea.read_study(swept(tmp_path)), tmp_path / "s.nc", chunk=4, progress=lose
+        )
+    assert run("sweep", swept(tmp_path), "--out", tmp_path / "s.nc").exit_code == 0
+    xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
+
+
 def test_samples_tables_and_gradients(tmp_path):
     study = diffsea.read_study(
         swept(tmp_path, {"samples": 8, "hull.beam_scale": [1, 1.1], "loading.draft": [7, 9]})

@@ -74,7 +74,11 @@ class _Parts:
         """All the designs, in arrays on disk so that memory does not follow their number."""
         whole: Chunk = {}
         for number, start in enumerate(range(0, count, self.chunk)):
-            for name, part in (self.load(number) or {}).items():
+            if (chunk := self.load(number)) is None:
+                raise InputError(
+                    f"{self.folder} has lost chunk {number}. Run the same sweep again to redo it."
+                )
+            for name, part in chunk.items():
                 if name not in whole:
                     shape = (count, *part.shape[1:])
                     whole[name] = np.memmap(self.folder / f".{name}", part.dtype, "w+", shape=shape)
