@@ -7,8 +7,7 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from cases import panel, reference
-from checks import peers
+from cases import panel, peers, reference
 from timing import OMEGA, in_turn, measure, time_pdstrip
 
 import diffsea

@@ -10,9 +10,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
+from cases import reference
 from cases.criteria import example, fittings
-from study_files import COARSE, cargo, write
+from cases.study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea.criteria.base import KINDS

@@ -8,9 +8,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from cases.shapes import box
 from jax.extend.core import subjaxprs
 from numpy.testing import assert_allclose
-from shapes import box
 
 import diffsea
 from diffsea import InputError, Ship, powering

@@ -1,9 +1,8 @@
 """Strip theory at rest against Capytaine's three-dimensional results in tests/data."""
 
 import numpy as np
-from cases import comparisons, reference
+from cases import comparisons, peers, reference
 
-from checks import peers
 from checks.parts import Check, Part, cells, legend_above, panels, picture, span, table, worst
 
 COLUMNS = ("heave", "pitch", "pitch, λ ≥ L", "sway", "roll", "yaw")

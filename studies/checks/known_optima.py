@@ -2,8 +2,8 @@
 
 import jax.numpy as jnp
 import numpy as np
+import slsqp
 from cases import hock_schittkowski as cases
-from cases import slsqp
 
 from checks.parts import Check, Part, series, table
 from diffsea import Variable

@@ -5,9 +5,9 @@ The stand-in is fitted to their displacements and periods. Nothing is tuned to t
 
 import jax
 import jax.numpy as jnp
+import liberty_ship as liberty
 import numpy as np
-from cases import liberty
-from cases.liberty import BALLAST, DESIGN, LENGTH, G, wave
+from liberty_ship import BALLAST, DESIGN, LENGTH, G, wave
 from scipy.optimize import least_squares
 
 import diffsea

@@ -1,11 +1,10 @@
 """The panel method against towing tanks and Capytaine, with its convergence and gradients."""
 
 import numpy as np
-from cases import panel, reference
+from cases import panel, peers, reference
 from cases.real_ships import DOFS
 
 import diffsea
-from checks import peers
 from checks.parts import Check, Part, cells, legend_above, number, panels, picture, table, worst
 from checks.real_ships import PUBLIC_FILES as _SHIPS
 from diffsea.solvers.panel.model import PanelModel

@@ -1,10 +1,9 @@
 """PDSTRIP's stored results in tests/data, and the gap between diffsea's two theories."""
 
 import numpy as np
-from cases import comparisons, reference, sections
+from cases import comparisons, peers, reference, sections
 
 import diffsea
-from checks import peers
 from checks.parts import Check, Part, legend_above, panels, picture, series, worst
 
 FAST = 10.0

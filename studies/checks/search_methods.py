@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-from cases import slsqp
+import slsqp
 from scipy.optimize import minimize
 
 import diffsea

@@ -5,8 +5,8 @@ their still-water speed by Holtrop's method. Nothing is tuned to their losses.
 """
 
 import jax
+import liberty_ship as liberty
 import numpy as np
-from cases import liberty
 
 import diffsea
 from checks.parts import Check, Part, panels, picture, series, worst

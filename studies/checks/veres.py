@@ -1,10 +1,9 @@
 """The S175 container ship against ShipX VERES."""
 
 import numpy as np
-from cases import comparisons
+from cases import comparisons, peers
 
 import diffsea
-from checks import peers
 from checks.parts import Check, Part, legend_above, panels, picture, series, worst
 
 PUBLIC_FILES = ["s175/veres.csv", "s175/offsets.csv"]

@@ -4,8 +4,8 @@ import shutil
 
 import numpy as np
 import pytest
-from reference import DATA
-from study_files import run, run_json
+from cases.reference import DATA
+from cases.study_files import run, run_json
 
 import diffsea
 from diffsea.study.programs import measured

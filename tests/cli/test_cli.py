@@ -6,9 +6,9 @@ import sys
 import jax
 import numpy as np
 import pytest
-import reference
 import xarray
-from study_files import COARSE, cargo, run, run_json, values, write
+from cases import reference
+from cases.study_files import COARSE, cargo, run, run_json, values, write
 
 import diffsea
 from diffsea import compiling

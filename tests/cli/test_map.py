@@ -3,7 +3,7 @@
 import csv
 
 import pytest
-from study_files import cargo, run, run_json, write
+from cases.study_files import cargo, run, run_json, write
 
 
 @pytest.mark.slow

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray
 from cases import long_runs
-from reference import table
-from study_files import cargo, run, run_json, write
+from cases.reference import table
+from cases.study_files import cargo, run, run_json, write
 
 from diffsea.study.analyses.simulation import _advance
 

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 import typer
-from study_files import cargo, run_json, write
+from cases.study_files import cargo, run_json, write
 
 import diffsea
 from diffsea import commands

@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 import pytest
-from study_files import COARSE, cargo, write
+from cases.study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea.criteria import DeckWetness, Slamming, SlamPressure

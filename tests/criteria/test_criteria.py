@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
+from cases import reference
 from cases.criteria import FITTED, example, fittings
-from study_files import COARSE
+from cases.study_files import COARSE
 
 import diffsea
 from diffsea.criteria.base import KINDS

@@ -3,8 +3,8 @@
 import jax
 import numpy as np
 import pytest
+from cases.reference import statistics
 from numpy.testing import assert_allclose
-from reference import statistics
 from scipy import signal
 
 from diffsea import InputError, Process, crossings, slamming, sliding

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from differences import assert_differentiable
+from cases.differences import assert_differentiable
 from numpy.testing import assert_allclose
 from scipy import stats
 

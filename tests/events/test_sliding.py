@@ -4,7 +4,7 @@ import jax
 import numpy as np
 import pytest
 from cases import long_runs
-from reference import slide_case
+from cases.reference import slide_case
 from scipy import integrate, optimize, special, stats
 
 from diffsea import InputError, Process, RangeWarning, Sea, crossings, sliding

@@ -2,7 +2,7 @@ import jax
 import numpy as np
 import pytest
 from cases import long_runs
-from reference import slam_case
+from cases.reference import slam_case
 from scipy import integrate, stats
 
 from diffsea import InputError, Process, RangeWarning, simulation, slamming

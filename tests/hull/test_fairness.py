@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 import pytest
-import reference
+from cases import reference
+from cases.shapes import faults
 from numpy.testing import assert_allclose
-from shapes import faults
 
 import diffsea
 

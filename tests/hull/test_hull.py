@@ -4,10 +4,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-import shapes
+from cases import reference, shapes
+from cases.shapes import box, prism
 from numpy.testing import assert_allclose
-from shapes import box, prism
 
 import diffsea
 from diffsea import Hull, InputError, Ship

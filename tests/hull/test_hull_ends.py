@@ -6,12 +6,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-import study_files
+from cases import reference, study_files
 from cases.rewritings import LIMITS, in_one_size
+from cases.shapes import prism, raked_barge, write_stl
+from cases.study_files import run_json
 from numpy.testing import assert_allclose
-from shapes import prism, raked_barge, write_stl
-from study_files import run_json
 
 import diffsea
 from diffsea import RangeWarning

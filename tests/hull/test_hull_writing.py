@@ -2,7 +2,7 @@
 
 import pytest
 from cases import rewritings
-from study_files import COARSE
+from cases.study_files import COARSE
 
 import diffsea
 

@@ -4,10 +4,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import study_files
+from cases import study_files
+from cases.shapes import box
+from cases.study_files import run, run_json
 from numpy.testing import assert_allclose
-from shapes import box
-from study_files import run, run_json
 
 import diffsea
 from diffsea import InputError

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from shapes import HULLS
+from cases.shapes import HULLS
 
 import diffsea
 

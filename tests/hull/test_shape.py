@@ -5,11 +5,9 @@ import tomllib
 import jax
 import numpy as np
 import pytest
-import reference
-import shapes
-import study_files
+from cases import reference, shapes, study_files
+from cases.shapes import HULLS
 from scipy.interpolate import CubicSpline
-from shapes import HULLS
 
 import diffsea
 from diffsea.hull import lines

@@ -4,9 +4,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
+from cases import reference
+from cases.study_files import COARSE
 from scipy.integrate import solve_ivp
-from study_files import COARSE
 
 import diffsea
 from diffsea import impact

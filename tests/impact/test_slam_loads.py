@@ -5,10 +5,10 @@ from functools import cache
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from differences import assert_differentiable
+from cases import reference
+from cases.differences import assert_differentiable
+from cases.study_files import COARSE
 from numpy.testing import assert_allclose
-from study_files import COARSE
 
 import diffsea
 from diffsea import RangeWarning, criteria, impact

@@ -6,10 +6,10 @@ import zipfile
 
 import numpy as np
 import pytest
-import shapes
 import xarray
-from reference import DATA
-from study_files import cargo, run, run_json, write
+from cases import shapes
+from cases.reference import DATA
+from cases.study_files import cargo, run, run_json, write
 
 import diffsea
 from diffsea import InputError, RangeWarning, Sea

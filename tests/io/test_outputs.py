@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from study_files import cargo, run, write
+from cases.study_files import cargo, run, write
 
 import diffsea
 from diffsea.io.hulls import cad

@@ -1,9 +1,9 @@
 import jax
 import numpy as np
 import pytest
-import reference
+from cases import reference
+from cases.study_files import COARSE, cargo, run_json, values, write
 from numpy.testing import assert_allclose
-from study_files import COARSE, cargo, run_json, values, write
 
 from diffsea import (
     DecayDamping,

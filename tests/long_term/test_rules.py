@@ -1,9 +1,9 @@
 """The wave bending moment of the class rules."""
 
 import pytest
-import shapes
+from cases import shapes
+from cases.study_files import cargo, run, run_json, write
 from numpy.testing import assert_allclose
-from study_files import cargo, run, run_json, write
 
 import diffsea
 from diffsea import RangeWarning, long_term

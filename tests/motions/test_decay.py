@@ -4,11 +4,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from cases import roll
+from cases import reference, roll
+from cases.study_files import COARSE, cargo, write
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
-from study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea import DecayDamping, InputError, RangeWarning

@@ -5,11 +5,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from cases import appendages, roll_simulation
+from cases import appendages, reference, roll_simulation
 from cases.appendages import SEA, SPEED, TANK, foils
+from cases.study_files import COARSE
 from numpy.testing import assert_allclose
-from study_files import COARSE
 
 import diffsea
 from diffsea import Control, Foil, InputError, RangeWarning, Solver, StripModel, UTank

@@ -4,8 +4,8 @@ import equinox as eqx
 import jax
 import numpy as np
 import pytest
-import reference
-from study_files import COARSE, cargo, run, write
+from cases import reference
+from cases.study_files import COARSE, cargo, run, write
 
 import diffsea
 from diffsea import (

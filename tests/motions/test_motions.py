@@ -8,12 +8,11 @@ import sys
 import jax
 import numpy as np
 import pytest
-import reference
-from cases import comparisons
+from cases import comparisons, reference
 from cases.comparisons import SOEDING, raos
 from cases.gradients import CASES, OUTPUTS, gradient_errors, outputs_and_gradient, point
+from cases.shapes import box
 from numpy.testing import assert_allclose
-from shapes import box
 
 import diffsea
 from diffsea import InputError, RangeWarning, Sea, Ship, StripModel

@@ -3,8 +3,8 @@
 import jax
 import numpy as np
 import pytest
-import reference
 from cases import powering as tank
+from cases import reference
 from cases.reference import POINTS, STATIONS
 from cases.rewritings import in_one_size
 

@@ -7,11 +7,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
 from cases import powering as tank
+from cases import reference
+from cases.study_files import COARSE, cargo, run, run_json, write
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
-from study_files import COARSE, cargo, run, run_json, write
 
 import diffsea
 from diffsea import InputError, RangeWarning, long_term

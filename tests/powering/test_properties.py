@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import reference
 from cases import powering as tank
+from cases import reference
 from cases.properties import PROPERTIES, Trial
 from cases.rewritings import in_one_size
-from study_files import COARSE
+from cases.study_files import COARSE
 
 import diffsea
 

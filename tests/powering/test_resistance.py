@@ -6,9 +6,7 @@ import warnings
 import jax
 import numpy as np
 import pytest
-import reference
-import shapes
-from cases import powering
+from cases import powering, reference, shapes
 from scipy.integrate import simpson
 
 import diffsea

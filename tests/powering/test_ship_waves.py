@@ -5,8 +5,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from cases import series60
+from cases import reference, series60
 from numpy.testing import assert_allclose
 
 import diffsea

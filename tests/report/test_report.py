@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import report_results as made
-from report_results import NAME
-from study_files import cargo, run_json, write
+from cases import report_results as made
+from cases.report_results import NAME
+from cases.study_files import cargo, run_json, write
 
 import diffsea
 from diffsea import plots

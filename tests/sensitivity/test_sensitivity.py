@@ -2,8 +2,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from cases.study_files import cargo, run, run_json, write
 from scipy import stats
-from study_files import cargo, run, run_json, write
 
 import diffsea
 from diffsea import InputError, RangeWarning, sensitivity

@@ -5,8 +5,8 @@ import jax
 import numpy as np
 import pytest
 from cases.criteria import example
-from rao_files import CENTRE, LENGTH
-from study_files import cargo, run, run_json, values, write
+from cases.rao_files import CENTRE, LENGTH
+from cases.study_files import cargo, run, run_json, values, write
 
 import diffsea
 from diffsea import InputError, RangeWarning, RAOTable

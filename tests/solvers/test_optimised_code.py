@@ -33,7 +33,7 @@ def test_gradients_against_differences_with_optimised_code(theory, limit, settin
     environment = {name: value for name, value in os.environ.items() if name != "XLA_FLAGS"}
     printed = subprocess.check_output(
         [sys.executable, "-c", SETTINGS[settings] + PROGRAM.format(theory)],
-        cwd=ROOT / "studies",
+        cwd=ROOT / "tests",
         env=environment | {"PYTHONPATH": str(ROOT)},
         text=True,
     )

@@ -4,12 +4,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from cases import panel
-from checks import peers
+from cases import panel, peers, reference
+from cases.study_files import cargo, run_json, values, write
 from numpy.testing import assert_allclose
 from scipy.integrate import dblquad
-from study_files import cargo, run_json, values, write
 
 import diffsea
 from diffsea.solvers.panel import influence

@@ -5,11 +5,10 @@ from functools import partial
 import jax
 import numpy as np
 import pytest
-import reference
-from cases import comparisons
+from cases import comparisons, reference
 from cases.comparisons import SOEDING, model, raos
+from cases.shapes import box, prism, with_stations
 from numpy.testing import assert_allclose
-from shapes import box, prism, with_stations
 
 import diffsea
 from diffsea import InputError, RangeWarning, Ship, Solver, StripModel

@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
-from study_files import cargo, write
+from cases import reference
+from cases.study_files import cargo, write
 
 import diffsea
 from diffsea.motions.equations import Radiation

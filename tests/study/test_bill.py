@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from study_files import COARSE, cargo, write
+from cases.study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea.report import design_tables, tables

@@ -7,7 +7,7 @@ import sys
 import jax
 import numpy as np
 import pytest
-from study_files import cargo, run, write
+from cases.study_files import cargo, run, write
 
 import diffsea
 from diffsea.errors import InputError

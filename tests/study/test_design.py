@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-import reference
-from shapes import breadths, faults
-from study_files import cargo, run, run_json, values, write
+from cases import reference
+from cases.shapes import breadths, faults
+from cases.study_files import cargo, run, run_json, values, write
 
 import diffsea
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from study_files import COARSE
+from cases.study_files import COARSE
 
 import diffsea
 from diffsea.powering import resistance_by_panels

@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 import pytest
+from cases.study_files import cargo, run, run_json, values, write
 from numpy.testing import assert_allclose
-from study_files import cargo, run, run_json, values, write
 
 import diffsea
 from diffsea import InputError

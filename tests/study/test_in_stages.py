@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from cases.criteria import example
 from cases.powering import SHIPS
-from study_files import COARSE, cargo, write
+from cases.study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea import compiling

@@ -7,9 +7,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import reference
+from cases import reference
+from cases.study_files import COARSE, cargo, values, write
 from numpy.testing import assert_allclose
-from study_files import COARSE, cargo, values, write
 
 import diffsea
 from diffsea import InputError, RangeWarning, Study

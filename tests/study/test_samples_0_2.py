@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from reference import DATA
-from study_files import run, run_json
+from cases.reference import DATA
+from cases.study_files import run, run_json
 
 import diffsea
 

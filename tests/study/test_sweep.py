@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from study_files import cargo, run, run_json, values, write
+from cases.study_files import cargo, run, run_json, values, write
 
 import diffsea
 from diffsea.io.files import write_text

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import reference
-import shapes
+from cases import reference, shapes
 
 import diffsea
 from diffsea.io.hulls import cad, loft, plating

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import tomli_w
-from checks import hull_export
-from shapes import raked_barge, write_stl
-from study_files import run, run_json
+from cases import exports
+from cases.shapes import raked_barge, write_stl
+from cases.study_files import run, run_json
 
 import diffsea
 from diffsea import InputError, RangeWarning
@@ -78,10 +78,10 @@ def test_unchanged_text_stl_comes_back_in_each_kind_of_mesh(tmp_path, kind):
 def test_long_triangles_are_split_to_follow_the_change_and_stay_closed(tmp_path):
     parent = write_stl(tmp_path / "barge.stl", raked_barge())
     keys = dict(file=str(parent), length_pp=80.0, flare=1.0, fixed={"stem": {"x": [78, 80]}})
-    diffsea.commands.export(study := hull_export.study_of(keys, 6.0, 4.0), tmp_path / "new.stl")
+    diffsea.commands.export(study := exports.study_of(keys, 6.0, 4.0), tmp_path / "new.stl")
     assert is_closed(read_stl(tmp_path / "new.stl"))
     shape = dict(flare=1.0, fixed=[[78, 80, 0, 8]])
-    elsewhere, held, _ = hull_export.surface_misses(study, tmp_path / "new.stl", shape)
+    elsewhere, held, _ = exports.surface_misses(study, tmp_path / "new.stl", shape)
     assert elsewhere < 2e-4 and held < 1e-4
     assert read_stl(tmp_path / "new.stl")[:, :, 1].max() > 10.4
 
@@ -92,7 +92,7 @@ def test_the_parent_is_never_overwritten_or_mistaken(tmp_path):
     for name in ("barge.stl", "barge.3dm"):
         assert run("export", file, "--out", tmp_path / name).exit_code == 2
     assert parent.read_bytes() == before and not (tmp_path / "barge.3dm").exists()
-    study = hull_export.study_of(dict(file=str(parent), length_pp=80.0), 6.0, 4.0)
+    study = exports.study_of(dict(file=str(parent), length_pp=80.0), 6.0, 4.0)
     wider = study.replace({"hull": study.ship().hull.scaled(beam=2.0)})
     assert diffsea.commands.export(wider, tmp_path / "wide.stl")["source"] == "plating"
     assert read_stl(tmp_path / "wide.stl")[:, :, 1].max() == pytest.approx(20)
@@ -141,10 +141,10 @@ def test_half_a_solid_keeps_its_faces_and_unit_or_is_mirrored_into_our_axes(tmp_
     half = cad_models.prism([(x - 40, 0, z - 6) for x, z in OUTLINE], (0, 10, 0))
     parent = cad_models.write(half, tmp_path / name, unit)
     keys = dict(file=str(parent), length_pp=80.0, up_axis="z", centreline=0, beam_scale=0.9)
-    study, out = hull_export.study_of(keys, 6.0, 4.0), tmp_path / f"new{parent.suffix}"
+    study, out = exports.study_of(keys, 6.0, 4.0), tmp_path / f"new{parent.suffix}"
     diffsea.commands.export(study, out)
     assert unit in out.read_text() and len(cad_models.parts(cad_models.read(out))) == 8
-    assert hull_export.surface_misses(study, out, {}).max() < 1e-7
+    assert exports.surface_misses(study, out, {}).max() < 1e-7
     for file in (tmp_path / "ours.stp", tmp_path / "ours.stl"):
         surfaces_of(study).write(file)
     corners = read_stl(tmp_path / "ours.stl")
@@ -155,10 +155,10 @@ def test_half_a_solid_keeps_its_faces_and_unit_or_is_mirrored_into_our_axes(tmp_
 
 def check_moved(parent, folder, name):
     """Exported with every variable, within the limits on its distances."""
-    keys, *case = hull_export.HULLS[name][1:]
-    study, shape = hull_export.changed(parent, keys, *case)
+    keys, *case = exports.HULLS[name][1:]
+    study, shape = exports.changed(parent, keys, *case)
     diffsea.commands.export(study, out := folder / f"new{parent.suffix}")
-    elsewhere, held, gaps = hull_export.surface_misses(study, out, shape)
+    elsewhere, held, gaps = exports.surface_misses(study, out, shape)
     assert elsewhere < 2e-4 and held < 1e-4 and gaps < 2e-4
     return study, out, keys
 
@@ -182,7 +182,7 @@ def test_the_kcs_keeps_its_bulb_and_its_boss(public, tmp_path):
 @pytest.mark.slow
 def test_the_dtmb_keeps_its_dome_and_is_read_back_as_it_was_analysed(public, tmp_path):
     moved = check_moved(public / "hulls/dtmb5415.stl", tmp_path, "DTMB 5415")
-    still, *motions = np.abs(hull_export.differences(*moved))
+    still, *motions = np.abs(exports.differences(*moved))
     assert still < 0.003 and max(motions) < 0.01
 
 

@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 import pytest
-import study_files
-from hull_writers import WRITERS, Lines
-from study_files import run, run_json
+from cases import study_files
+from cases.hull_writers import WRITERS, Lines
+from cases.study_files import run, run_json
 
 import diffsea
 from diffsea.errors import InputError

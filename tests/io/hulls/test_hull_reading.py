@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from shapes import raked_barge, solid, write_stl
-from study_files import run, run_json
+from cases.shapes import raked_barge, solid, write_stl
+from cases.study_files import run, run_json
 
 import diffsea
 from diffsea import InputError, RangeWarning

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-import shapes
-from shapes import HULLS
+from cases import shapes
+from cases.shapes import HULLS
 
 import diffsea
 

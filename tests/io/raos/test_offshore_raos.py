@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from cases.comparisons import follower
-from rao_files import CENTRE, HEADINGS, OMEGA, seen_from
-from reference import DATA
+from cases.rao_files import CENTRE, HEADINGS, OMEGA, seen_from
+from cases.reference import DATA
 
 from diffsea import InputError, RangeWarning, impact, read_raos
 from diffsea.motions.vessel import DOFS

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 import pytest
-import rao_files
+from cases import rao_files
 from cases.comparisons import follower
-from rao_files import CENTRE, HEADINGS, LENGTH, OMEGA
-from reference import DATA
+from cases.rao_files import CENTRE, HEADINGS, LENGTH, OMEGA
+from cases.reference import DATA
 
 from diffsea import InputError, read_raos
 from diffsea.io.kinds import kind_of

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import rao_files
+from cases import rao_files
 from cases.comparisons import follower
-from rao_files import CENTRE, OMEGA, seen_from
-from reference import DATA
+from cases.rao_files import CENTRE, OMEGA, seen_from
+from cases.reference import DATA
 from test_offshore_raos import POINT, WAVE, assert_follows, orcaflex
 
 from diffsea import InputError, RangeWarning, read_raos

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import xarray
-from reference import DATA
-from study_files import cargo, run_json, write
+from cases.reference import DATA
+from cases.study_files import cargo, run_json, write
 
 import diffsea
 from diffsea import InputError, RangeWarning

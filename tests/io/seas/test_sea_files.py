@@ -2,8 +2,8 @@ import warnings
 
 import numpy as np
 import pytest
-import reference
-from study_files import COARSE, cargo, run_json, values, write
+from cases import reference
+from cases.study_files import COARSE, cargo, run_json, values, write
 
 from diffsea import (
     InputError,

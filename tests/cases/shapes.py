@@ -1,11 +1,11 @@
 """Simple hulls in the array shapes of the reference hulls, which share their compiled code."""
 
 import numpy as np
-import reference
-from cases.reference import STATIONS, padded
 from scipy.spatial import ConvexHull
 
 import diffsea
+from cases import reference
+from cases.reference import STATIONS, padded
 
 HULLS = {
     "cargo": lambda: (reference.hull("cargo"), 8.0),

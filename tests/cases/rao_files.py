@@ -2,8 +2,8 @@
 
 import numpy as np
 import xarray
-from cases.comparisons import follower
 
+from cases.comparisons import follower
 from diffsea.io.results import write_raos
 from diffsea.motions.vessel import DOFS
 

@@ -1,9 +1,9 @@
 """Motions and midship bending of the reference hulls, on the grids of the stored results."""
 
 import numpy as np
-from cases import comparisons, reference
 
 import diffsea
+from cases import comparisons, reference
 
 HULLS = ("wigley3", "cargo", "frigate")
 HEAVE, PITCH, BENDING = 2, 4, 6

@@ -8,7 +8,7 @@ import numpy as np
 
 import diffsea
 
-DATA = Path(__file__).parents[2] / "tests" / "data"
+DATA = Path(__file__).parents[1] / "data"
 KNOT = 1852 / 3600
 # The shape of every reference hull's arrays.
 STATIONS, POINTS = 41, 25

@@ -1,1 +1,0 @@
-"""Ships, seas and independent solutions that the studies and the tests both use."""
