@@ -1,9 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 PINS ?= --constraint constraints.txt
+EXTRA ?= dev
 BIN = $(VENV)/bin
 # A file's tests share compiled programs, so each file stays with one worker.
-PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile
+PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile --durations 10
+
+# The notebooks and the tutorial compile as plainly as the tests do.
+PLAINLY = XLA_FLAGS="$$(xargs < tests/xla_flags.txt)" XDG_CACHE_HOME="$(CURDIR)/.jax_cache"
+# Between them these pass through every solver, stage and reader that leans on JAX's own interface.
+NEWEST = tests/numerics tests/solvers/test_raos.py tests/cli/test_cli.py tests/test_replacing.py \
+	tests/optimiser/test_optimiser.py tests/study/test_predict.py tests/study/test_stored_0_1.py
 
 .PHONY: demo docs test test-slow lint notebooks test-newest test-wheel
 
@@ -13,7 +20,7 @@ demo: $(VENV)/.installed
 	$(BIN)/diffsea optimise demo/study.toml --out demo/better
 
 test: $(VENV)/.developing
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow" $(ONLY)
 
 test-slow: $(VENV)/.developing
 	$(PYTEST) -m slow
@@ -28,15 +35,15 @@ docs: $(VENV)/.developing
 	PATH="$(abspath $(BIN)):$$PATH" mkdocs build --quiet
 
 notebooks: $(VENV)/.developing
-	ls -r notebooks/*.ipynb | PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
+	ls -r notebooks/*.ipynb | $(PLAINLY) PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
 
-# The quick tests on the newest Python at hand, with the newest of everything that it can install.
+# A short run on the newest Python at hand, with the newest of everything that it can install.
 test-newest:
 	rm -rf .venv-newest
-	$(MAKE) test VENV=.venv-newest PINS= PYTHON="$$($(PYTHON) .ci/newest_python.py)"
+	$(MAKE) test VENV=.venv-newest PINS= EXTRA=test ONLY="$(NEWEST)" PYTHON="$$($(PYTHON) .ci/newest_python.py)"
 
 test-wheel: $(VENV)/.developing
-	bash .ci/wheel $(BIN)/python
+	$(PLAINLY) bash .ci/wheel $(BIN)/python
 
 # Some systems ship Python without ensurepip; their pip can still fill an environment.
 $(VENV)/.created:
@@ -49,6 +56,6 @@ $(VENV)/.installed: $(VENV)/.created pyproject.toml constraints.txt
 	touch $@
 
 $(VENV)/.developing: $(VENV)/.created pyproject.toml constraints.txt
-	$(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable '.[$(EXTRA)]'
 	$(BIN)/python -c 'import jax, sys; print("Python", sys.version.split()[0], "with JAX", jax.__version__)'
 	touch $@

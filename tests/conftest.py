@@ -8,9 +8,10 @@ import pytest
 from diffsea import compiling
 from diffsea.runtime import configure_jax
 
+ROOT = Path(__file__).parents[1]
 # The tests spend their time compiling. Compile plainly, and share the code between processes.
-os.environ["XLA_FLAGS"] = "--xla_backend_optimization_level=0"
-os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / ".jax_cache")
+os.environ["XLA_FLAGS"] = " ".join((ROOT / "tests" / "xla_flags.txt").read_text().split())
+os.environ["XDG_CACHE_HOME"] = str(ROOT / ".jax_cache")
 configure_jax()
 jax.config.update("jax_numpy_rank_promotion", "raise")
 

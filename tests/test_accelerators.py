@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from cases import reference
 from cases.criteria import example, fittings
-from cases.study_files import COARSE, cargo, write
+from cases.study_files import COARSE, cargo, on_raos, write
 
 import diffsea
 from diffsea.criteria.base import KINDS
@@ -82,7 +82,7 @@ def test_a_component_with_its_gradient_fits_its_allowance():
 
 @pytest.mark.slow
 def test_a_sweep_takes_as_many_designs_as_the_device_holds(tmp_path, monkeypatch):
-    job = diffsea.read_study(write(tmp_path, cargo())).inputs, ("hull.beam_scale",), False
+    job = diffsea.read_study(write(tmp_path, on_raos())).inputs, ("sea.hs",), False
     rows = np.linspace(0.95, 1.05, 6)[:, None]
     one_by_one = chunks.run_chunk(*job, rows)
     assert chunks.designs_at_once(*job) == 1 and chunks.default_chunk(*job) == 32

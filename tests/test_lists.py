@@ -7,7 +7,7 @@ from functools import reduce
 import jax
 import numpy as np
 import pytest
-from test_public_api import recorded
+from cases.public import public_functions
 
 import diffsea
 from diffsea import impact, long_term, whipping
@@ -56,7 +56,7 @@ def refusals():
     )
     known |= NUMBERS | PAIRS
     refused, taken = [], 0
-    for name in (line.partition("(")[0] for line in recorded("python") if "(" in line):
+    for name in public_functions():
         *owners, last = name.split(".")
         owner = (
             known.get(owners[-1].lower())

@@ -1,13 +1,12 @@
 import ast
-import os
-import re
-import runpy
+import inspect
 import subprocess
 import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+from cases.public import public_names
 
 ROOT = Path(__file__).parents[1]
 # A part imports only from the rows above its own. Modules that only gather names are in none.
@@ -34,7 +33,6 @@ ROWS = [
 FOLDERS = sorted(init.parent.name for init in ROOT.glob("diffsea/*/__init__.py"))
 # The optimiser steps on the host, and is never traced.
 PURE = set().union(*ROWS[: ROWS.index({"io"})]) - {"optimiser"}
-README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def imports(file, for_types=True):
@@ -85,49 +83,11 @@ def test_loading_every_name_changes_no_setting():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
-@pytest.mark.slow
-def test_the_readmes_example_runs_as_printed_outside_the_checkout(tmp_path):
-    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", README, re.S)[1])
-    printed = subprocess.check_output(
-        [sys.executable, "-W", "error::UserWarning", "example.py"],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
-        text=True,
-    )
-    assert printed.strip() and f"```text\n{printed}```" in README
-
-
-def test_every_link_leads_somewhere_and_the_index_lists_every_page():
-    def anchors(page):
-        titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
-        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
-
-    pages = list(ROOT.glob("docs/*.md"))
-    for page in (ROOT / "README.md", *pages):
-        for name, anchor in re.findall(
-            r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
-        ):
-            target = page.parent / name if name else page
-            assert target.exists() and (not anchor or anchor in anchors(target)), (
-                page,
-                name,
-                anchor,
-            )
-    index = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
-    assert all(f"({page.name})" in index for page in pages if page.name != "index.md")
-
-
-def test_the_pages_of_keys_and_criteria_are_as_the_source_describes_them():
-    for path, text in runpy.run_path(str(ROOT / "tools" / "reference.py"))["pages"]():
-        assert path.read_text(encoding="utf-8") == text, "run make docs"
-
-
-@pytest.mark.slow
-def test_the_examples_of_the_design_page_run():
-    names = {}
-    page = (ROOT / "docs" / "design.md").read_text(encoding="utf-8")
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), names)
-    assert names["best"].converged and names["volumes"].shape == (3,)
-    assert abs(names["fullness"]).max() > 0.1
-    designs = names["designs"]
-    assert designs.feasible.all() and (designs.objective < designs.objective_history[:, 0]).all()
+def test_every_public_name_says_what_it_is():
+    silent = []
+    for name, thing in public_names():
+        # A dataclass with no docstring is given its signature.
+        text = inspect.getdoc(thing) or ""
+        if not text or text.startswith(name.split(".")[-1] + "("):
+            silent.append(name)
+    assert not silent

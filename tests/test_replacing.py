@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from cases.shapes import box
+from cases.study_files import COARSE
 from jax.extend.core import subjaxprs
 from numpy.testing import assert_allclose
 
@@ -17,7 +18,7 @@ from diffsea import InputError, Ship, powering
 from diffsea.solvers.choice import as_vessel
 
 MASS, WIDER = 8.2e6, box().scaled(beam=1.25)  # which floats the box at 4 m, and this at 3.2 m
-SOLVER = diffsea.Solver(panels=4, section_frequencies=8, load_frequencies=8)
+SOLVER = diffsea.Solver(**COARSE)
 COPIES = {
     "replace": lambda ship, name, value: replace(ship, **{name: value}),
     "tree_at": lambda ship, name, value: eqx.tree_at(lambda s: getattr(s, name), ship, value),

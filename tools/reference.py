@@ -155,25 +155,32 @@ class Examples(griffe.Extension):
             )
 
 
-def module_page(prefix, public):
-    """Directives for mkdocstrings, with the members that tests/public_api.txt records."""
+def members(kind, module):
+    """The methods and properties with a docstring, but for those of a base on the same page."""
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("diffsea.")]
+    if any(base.__name__ in module.__all__ for base in ours[1:]):
+        return []
+    found = {name: getattr(kind, name) for base in ours for name in vars(base) if name[0] != "_"}
+    return [
+        name
+        for name, member in found.items()
+        if (inspect.isroutine(member) or isinstance(member, property)) and inspect.getdoc(member)
+    ]
+
+
+def module_page(prefix):
+    """Directives for mkdocstrings, for each name of the module's `__all__`."""
     module = reduce(getattr, prefix.split(".")[1:], diffsea)
     yield f"# `{prefix}`\n\n{inspect.getdoc(module).partition('>>>')[0]}"
     for name in sorted(module.__all__, key=str.lower):
-        thing, path = getattr(module, name), f"{prefix}.{name}"
+        thing = getattr(module, name)
         if isinstance(thing, types.ModuleType):
             continue
         if not (inspect.isclass(thing) or inspect.isfunction(inspect.unwrap(thing))):
             yield f"## `{name}`\n\n" + (f"`{thing!r}`" if isinstance(thing, float) else "")
             continue
-        members = [n.rpartition(".")[2] for n in public if n.rpartition(".")[0] == path]
-        # A field is described in its class's docstring.
-        members = [
-            m
-            for m in members
-            if hasattr(thing, m) and m not in getattr(thing, "__dataclass_fields__", ())
-        ]
-        options = f"heading: {name}\n      toc_label: {name}\n      members: {members or 'false'}"
+        shown = members(thing, module) if inspect.isclass(thing) else []
+        options = f"heading: {name}\n      toc_label: {name}\n      members: {shown or 'false'}"
         yield f"::: {thing.__module__}.{thing.__qualname__}\n    options:\n      {options}"
 
 
@@ -188,12 +195,8 @@ def on_config(config):
 
 
 def on_files(files, config):
-    lines = (ROOT / "tests" / "public_api.txt").read_text(encoding="utf-8").splitlines()
-    public = [
-        "diffsea." + line[7:].partition("(")[0] for line in lines if line.startswith("python ")
-    ]
     for name in module_names():
-        content = "\n\n".join(module_page(name, public))
+        content = "\n\n".join(module_page(name))
         files.append(File.generated(config, f"reference/{name}.md", content=content))
     for path in sorted(ROOT.glob("notebooks/*.ipynb")):
         files.append(File.generated(config, f"notebooks/{path.name}", abs_src_path=str(path)))

@@ -62,3 +62,11 @@ def run_json(*arguments, code=0):
 
 def values(result, name, key="value"):
     return [row[key] for row in result["results"] if row["criterion"] == name]
+
+
+def on_raos(**changes):
+    """A study that compiles in a moment, for tests of what is done with its results."""
+    settings = cargo(hull=None, loading=None, **changes)
+    settings["raos"] = dict(file=str(DATA / "format_1" / "raos.csv"), length_pp=120.0)
+    settings["operation"]["speed_knots"], settings["sea"]["omega_range"] = 12, [0.5, 0.8]
+    return settings | dict(criteria=dict(pitch=dict(kind="motion", dof="pitch")))

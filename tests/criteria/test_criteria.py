@@ -13,10 +13,6 @@ from cases.study_files import COARSE
 import diffsea
 from diffsea.criteria.base import KINDS
 
-# These take over four seconds each to compile. Any other kind is tested by `make test`.
-SLOW = {"bending_moment", "burst", "fatigue", "long_slides", "most_probable_interval"}
-SLOW |= {"slam_pressure", "sliding", "wave_bending", "wave_shear"}
-SLOW |= {"added_resistance", "power", "speed_loss", *FITTED}
 # Interpolation between stations has corners, and a longer step would straddle them.
 STEP = 1e-6
 SEA = diffsea.Sea.jonswap(7.0, 10.0, omega_range=[0.25, 1.6])
@@ -48,9 +44,8 @@ def fitted_cases():
     return solved(**fittings())
 
 
-@pytest.mark.parametrize(
-    "kind", [pytest.param(k, marks=[pytest.mark.slow] * (k in SLOW)) for k in sorted(KINDS)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", sorted(KINDS))
 def test_under_jit_vmap_and_grad(kind, request):
     motions, tangents = request.getfixturevalue("fitted_cases" if kind in FITTED else "cases")
 
@@ -70,8 +65,8 @@ def test_under_jit_vmap_and_grad(kind, request):
     assert example(kind).unit
 
 
-def test_crossings_take_their_levels_from_the_hull_and_its_loading(cases):
-    motions = jax.tree.map(lambda a: a[0], cases[0])
+def test_crossings_take_their_levels_from_the_hull_and_its_loading():
+    motions = motions_at(np.array([1.0, 7.3, 5.0, np.pi]))
     bow = motions.relative_motion(143.6)
     m0, m2 = bow.moment(0), bow.moment(2)
 

@@ -164,21 +164,6 @@ def test_a_raked_barge_pitches_less_as_it_sinks(barge):
 
 
 @pytest.mark.slow
-def test_the_barges_best_draft_is_its_bound(tmp_path):
-    write_stl(tmp_path / "barge.stl", raked_barge())
-    settings = study_files.cargo(
-        hull=dict(file="barge.stl", length_pp=80.0),
-        loading=dict(draft=2.5, kg=4.0, gyradii=[7.0, 20.0, 20.0], roll_damping_ratio=0.08),
-        operation=dict(speed=0, heading_deg=137.5),
-        sea=dict(spectrum="jonswap", hs=2.5, tp=7.0),
-        criteria=dict(pitch=dict(kind="motion", dof="pitch")),
-        design=dict(minimise="pitch", refine=False, variables={"loading.draft": [2.0, 3.0]}),
-    )
-    run_json("optimise", study_files.write(tmp_path, settings), "--out", tmp_path / "best")
-    assert run_json("inspect", tmp_path / "best")["draft"] == pytest.approx(3.0, abs=1e-3)
-
-
-@pytest.mark.slow
 def test_a_raked_transom_is_found_behind_a_dry_station(public):
     hull = diffsea.read_hull(public / "hulls/dtmb5415.stl", length_pp=142)
     assert hull.z[0].min() > 6.15

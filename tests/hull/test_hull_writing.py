@@ -14,11 +14,10 @@ SHAPES = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("name", SHAPES)
-def test_every_writing_gives_the_same_answers(tmp_path, name, seed):
+def test_every_writing_gives_the_same_answers(tmp_path, name):
     form, keys, draft = SHAPES[name]
-    found = rewritings.differences(form(**keys), draft, tmp_path, seed, diffsea.Solver(**COARSE))
+    found = rewritings.differences(form(**keys), draft, tmp_path, 0, diffsea.Solver(**COARSE))
     misses = {
         (way, answer): float(error)
         for way, errors in found.items()

@@ -167,7 +167,7 @@ def test_operability_has_the_gradient_of_its_differences():
 def test_a_cell_of_the_diagram_equals_that_sea_on_its_own(damping):
     scatter = Scatter(**SMALL, spreading=2, omega_range=[0.25, 1.6])
     ship = reference.ship("cargo", 4, roll_damping=damping)
-    model = StripModel(ship, Solver(**COARSE, directions=5))
+    model = StripModel(ship, Solver(**COARSE))
 
     def moments(motions):
         both = motions.motion("roll").stack(motions.relative_motion(140.0))

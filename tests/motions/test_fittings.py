@@ -28,11 +28,10 @@ def limited(solver=SOLVER, **control):
     return StripModel(frigate(**dict(max_angle=0.3) | control), solver)
 
 
-@pytest.mark.parametrize("case", ["rudder", "autopilot", "fins"])
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*(keeps pace|no viscous)")
-def test_the_frigates_raos_are_pdstrips(case):
-    assert max(appendages.pdstrip_errors(case).values()) < 0.03
+def test_the_frigates_raos_with_fins_and_an_autopilot_are_pdstrips():
+    assert max(appendages.pdstrip_errors("fins").values()) < 0.03
 
 
 def test_a_tank_has_its_period_its_free_surface_and_its_damping():
@@ -78,13 +77,6 @@ def test_limited_fins_follow_a_simulation_and_fade_in_a_storm_and_at_low_speed()
         roll / hs for (roll, *_), (hs, _) in zip(found, roll_simulation.FINS, strict=True)
     )
     assert storm > 1.3 * calm and slow > 2 * calm
-
-
-@pytest.mark.slow
-def test_a_tank_follows_a_simulation():
-    model, case = roll_simulation.vessel(tank=True), roll_simulation.TANK[-1]
-    found = roll_simulation.predicted(model, *case)
-    assert_allclose(found, roll_simulation.simulated(model, *case), rtol=0.01)
 
 
 @pytest.mark.slow

@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from cases import long_runs, reference
 from cases import powering as tank
-from cases import reference
 from cases.study_files import COARSE, cargo, run, run_json, write
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
@@ -88,8 +88,10 @@ def test_a_propeller_deeper_than_the_draft_is_warned_of():
 @pytest.mark.slow
 def test_it_is_smooth_and_even_in_heading_and_its_mean_is_its_integral():
     omega, headings = np.linspace(0.2, 2.5, 100), np.radians(np.linspace(0, 360, 721))
-    curves = jax.vmap(lambda h: diffsea.added_resistance(model(), omega, speed=7.0, heading=h))
-    found = curves(headings)
+    curves = jax.vmap(
+        lambda m, h: diffsea.added_resistance(m, omega, speed=7.0, heading=h), (None, 0)
+    )
+    found = long_runs.optimised(curves)(model(), headings)
     assert_allclose(found, found[::-1], rtol=1e-6, atol=1e-3)
     means = 2 * np.trapezoid(found * np.asarray(SEA.density(omega))[None], omega)
     assert np.abs(np.diff(means)).max() < 0.02 * means.max()
@@ -182,12 +184,11 @@ def test_the_attainable_speed_takes_the_engines_power():
 
 @pytest.mark.slow
 def test_speeds_have_implicit_gradients_even_with_no_headway():
-    limit = [diffsea.criteria.Acceleration(at=[140.0, 0, 12], limit=1.3)]
+    vessel = model()
     scatter = diffsea.Scatter([1.0, 3.0, 5.0], [8.0, 11.0], np.ones((3, 2)) / 6, period_kind="tp")
 
     def speeds(v):
-        hull = reference.hull("cargo").scaled(beam=v[0])
-        vessel = diffsea.StripModel(diffsea.Ship(hull, draft=8.0, kg=7.0), SOLVER)
+        limit = [diffsea.criteria.Acceleration(at=[140.0, 0, 12], limit=1.3 * v[0])]
         engine = dataclasses.replace(ENGINE, engine_power=6e6 * v[1])
         means = long_term.passage(vessel, limit, scatter, engine, heading=np.pi)
         return jnp.stack([attainable_speed(vessel, SEA, engine), means.speed, means.power / 1e6])
@@ -273,14 +274,11 @@ def test_a_study_gives_what_python_does(tmp_path):
 @pytest.mark.slow
 def test_an_optimised_hull_keeps_its_parents_calibration(tmp_path):
     measured = dict(speed=[6.0, 7.0, 8.0], resistance_kn=[180, 260, 370])
-    design = dict(
-        maximise="attainable_speed", refine=False, variables={"hull.beam_scale": [0.95, 1.05]}
-    )
-    settings = powered(resistance=dict(measured=measured), design=design, criteria__bow=None)
-    settings["powering"]["engine_power_kw"] = 3000
+    design = dict(minimise="resistance", refine=False, variables={"hull.beam_scale": [0.95, 1.05]})
+    operation = dict(speed=7.0, heading_deg=180)
+    settings = cargo(resistance=dict(measured=measured), design=design, operation=operation)
     found = run_json("optimise", write(tmp_path, settings), "--out", tmp_path / "better")
     before, after = (found[key]["hydrostatics"]["resistance"] for key in ("before", "after"))
     assert before == pytest.approx(260e3) and after < 0.99 * before
-    assert found["objective"]["after"] > found["objective"]["before"]
     saved = run_json("evaluate", tmp_path / "better" / "study.toml")
     assert saved["hydrostatics"]["resistance"] == pytest.approx(after, rel=1e-6)

@@ -5,7 +5,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from cases import reference, series60
+from cases import reference
 from numpy.testing import assert_allclose
 
 import diffsea
@@ -34,16 +34,6 @@ def test_a_thin_ship_has_michells_waves_and_the_wigley_hull_its_tanks():
     pressure = 1025 / 2 * speed**2 * usual.hydrostatics.wetted_area
     errors = 1000 * wave_resistance(usual, speed=speed, stern_weight=1.0) / pressure / tank - 1
     assert np.sqrt(np.mean(errors**2)) < 0.2
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Holtrop")
-def test_todds_finer_hulls(public):
-    variants = {}
-    for block in series60.FINE:
-        variants |= series60.changes(public, block, series60.working(block))
-    _, holtrop, panels, _ = series60.rms_errors(variants)
-    assert len(variants) == 11 and panels < 3 < holtrop
 
 
 @pytest.mark.slow

@@ -201,6 +201,7 @@ def test_a_tornado_ranks_by_magnitude():
     assert [bar.get_width() for bar in ax.patches] == [-3, 1, 0.5]
 
 
+@pytest.mark.slow
 def test_the_lowest_limiting_height_names_its_criterion():
     ax = plots.limiting_heights(
         [1, 2],

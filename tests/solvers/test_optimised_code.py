@@ -18,23 +18,19 @@ PROGRAM = """
 import diffsea
 from cases import panel, reference
 
-solver = diffsea.Solver({!r}, panels=5, section_frequencies=8, load_frequencies=9, frequencies=32)
+solver = diffsea.Solver(panels=5, section_frequencies=8, load_frequencies=9, frequencies=32)
 print(panel.gradient_errors(reference.ship("frigate", every=2), solver).tolist())
 """
 
 
-# The panel method takes minutes to compile, so it is checked in one setting.
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("theory", "limit", "settings"),
-    [("stf", 1e-5, "plain JAX"), ("stf", 1e-5, "configure_jax"), ("panel", 1e-4, "configure_jax")],
-)
-def test_gradients_against_differences_with_optimised_code(theory, limit, settings):
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_gradients_against_differences_with_optimised_code(settings):
     environment = {name: value for name, value in os.environ.items() if name != "XLA_FLAGS"}
     printed = subprocess.check_output(
-        [sys.executable, "-c", SETTINGS[settings] + PROGRAM.format(theory)],
+        [sys.executable, "-c", SETTINGS[settings] + PROGRAM],
         cwd=ROOT / "tests",
         env=environment | {"PYTHONPATH": str(ROOT)},
         text=True,
     )
-    assert np.abs(json.loads(printed)).max() < limit
+    assert np.abs(json.loads(printed)).max() < 1e-5

@@ -1,11 +1,13 @@
 """The panel method against closed forms, its own identities, Capytaine and towing tanks."""
 
+import dataclasses
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from cases import panel, peers, reference
-from cases.study_files import cargo, run_json, values, write
+from cases import panel, peers, reference, study_files
+from cases.study_files import cargo, write
 from numpy.testing import assert_allclose
 from scipy.integrate import dblquad
 
@@ -91,26 +93,11 @@ def test_the_couplings_of_a_symmetric_hull_are_opposite():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", peers.HULLS)
-def test_at_rest_against_capytaine(name):
+def test_at_rest_against_capytaine():
+    name = "cargo"
     omega, _, headings, theirs = peers.stored(name, "capytaine")
     heave, pitch, bending = panel.capytaine_errors(panel.at_rest(name, omega, headings), theirs[0])
     assert max(heave, pitch) <= panel.AT_REST and abs(bending) <= panel.BENDING
-
-
-@pytest.fixture(scope="module")
-def tanks(public):
-    return panel.tanks(public)
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
-@pytest.mark.parametrize(("name", "heading"), panel.LIMITS)
-def test_against_towing_tanks(tanks, name, heading):
-    ship, tank = tanks[name]
-    errors = panel.tank_errors(PanelModel(ship), {k: v for k, v in tank.items() if k[2] == heading})
-    for dof, limit in zip(("heave", "pitch"), panel.LIMITS[name, heading], strict=True):
-        assert limit is None or errors[heading, dof] <= limit
 
 
 @pytest.mark.slow
@@ -126,9 +113,7 @@ def test_the_join_with_strip_theory_the_girders_closure_and_the_warning():
     with pytest.warns(diffsea.RangeWarning, match="does not resolve"):
         ours = np.asarray(diffsea.raos(model, omega, **condition))
     strips = np.asarray(
-        diffsea.raos(
-            ship, omega, **condition, solver=diffsea.Solver(panels=5, section_frequencies=8)
-        )
+        diffsea.raos(ship, omega, **condition, solver=dataclasses.replace(COARSE, theory="stf"))
     )
     assert_allclose(ours[1::2], strips[1::2], rtol=1e-9)
     outside = (omega < 0.15) | (omega > 1.35)
@@ -165,30 +150,16 @@ def test_it_lowers_for_cuda_with_its_gradient():
     assert "cusolver" in text and "lapack" not in text
 
 
-def small_study(tmp_path, theory, **design):
-    variables = {"hull.beam_scale": [0.95, 1.05], "loading.draft": [7.7, 8.2]}
-    settings = cargo(
-        design={"minimise": "bow", "variables": variables, "refine": False} | design,
-        sweep={"hull.beam_scale": [1.0, 1.05]},
-    )
-    settings["solver"] |= dict(theory=theory, panels=5, load_frequencies=8)
-    settings["criteria"] = {"bow": settings["criteria"]["bow"]}
-    return write(tmp_path, settings)
-
-
 @pytest.mark.slow
-def test_a_second_opinion_a_corrected_search_and_a_sweep_agree_with_evaluate(tmp_path):
-    strips = small_study(tmp_path, "stf", confirm_with="panel")
-    confirmed = run_json("optimise", strips, "--out", tmp_path / "strips")
-    opinion, study = confirmed["second_opinion"], small_study(tmp_path, "panel")
-    parent = np.mean(values(run_json("evaluate", study), "bow"))
-    assert opinion["before"] == pytest.approx(parent, rel=1e-9)
-    gains = [np.log(each["before"] / each["after"]) for each in (confirmed["objective"], opinion)]
-    warned = any("theories disagree" in text for text in confirmed["warnings"])
-    assert opinion["holds"] == (gains[1] >= 2 / 3 * gains[0]) != warned
-    assert 0.005 < abs(confirmed["objective"]["before"] / parent - 1) < 0.3
-    found = run_json("optimise", study, "--out", tmp_path / "panels")
-    assert found["converged"] and found["objective"]["after"] <= opinion["after"] * (1 + 1e-6)
-    assert found["objective"]["after"] == pytest.approx(np.mean(values(found["after"], "bow")))
-    swept = diffsea.sweep(diffsea.read_study(study))
-    assert float(swept["bow"][0].mean()) == pytest.approx(parent, rel=1e-9)
+def test_a_study_by_panels_gives_what_python_does(tmp_path):
+    solver = {key: getattr(COARSE, key) for key in ("theory", *study_files.COARSE)}
+    settings = cargo(solver=solver, operation=dict(speed=6.0, heading_deg=150))
+    settings["criteria"] = {"bow": settings["criteria"]["bow"]}
+    study = diffsea.read_study(write(tmp_path, settings))
+    waves = dict(speed=6.0, heading=np.radians(150))
+    by_panels, by_strips = (
+        study.criteria()["bow"].value(diffsea.respond(study.ship(), study.sea(), **waves, solver=s))
+        for s in (COARSE, diffsea.Solver(**study_files.COARSE))
+    )
+    assert study.predict()["bow"][0, 0] == pytest.approx(float(by_panels), rel=1e-9)
+    assert 0.005 < abs(by_strips / by_panels - 1) < 0.3

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from cases import reference
-from cases.study_files import cargo, write
+from cases.study_files import cargo, values, write
 
 import diffsea
 from diffsea.motions.equations import Radiation
@@ -104,3 +104,33 @@ def test_the_optimiser_keeps_it_upright_and_afloat(tmp_path):
     after = result["after"]["hydrostatics"]
     assert after["gm"] == pytest.approx(0.05, abs=1e-4)
     assert after["freeboard"] == pytest.approx(0.0, abs=3e-4)
+
+
+class Dear(Raft):
+    """It claims to cost as much as panels do, and so is treated as they are."""
+
+    solves_each_speed = True
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
+def test_a_second_opinion_a_corrected_search_and_a_sweep_agree_with_evaluate(tmp_path, monkeypatch):
+    monkeypatch.setitem(THEORIES, "planks", Dear)
+
+    def by(theory, **design):
+        design |= dict(minimise="bow", variables={"loading.draft": [7.7, 8.2]}, refine=False)
+        settings = cargo(design=design, sweep={"loading.draft": [8.0, 8.1]}, solver__theory=theory)
+        settings["criteria"] = {"bow": settings["criteria"]["bow"]}
+        return diffsea.read_study(write(tmp_path, settings))
+
+    confirmed = diffsea.commands.optimise(by("stf", confirm_with="planks")).result
+    opinion, dear = confirmed["second_opinion"], by("planks")
+    parent = float(dear.predict()["bow"].mean())
+    assert opinion["before"] == pytest.approx(parent, rel=1e-9)
+    gains = [np.log(each["before"] / each["after"]) for each in (confirmed["objective"], opinion)]
+    assert opinion["holds"] == (gains[1] >= 2 / 3 * gains[0])
+    assert abs(confirmed["objective"]["before"] / parent - 1) > 0.005
+    found = diffsea.commands.optimise(dear).result
+    assert found["converged"] and found["objective"]["after"] <= opinion["after"] * (1 + 1e-6)
+    assert found["objective"]["after"] == pytest.approx(np.mean(values(found["after"], "bow")))
+    assert float(diffsea.sweep(dear)["bow"][0].mean()) == pytest.approx(parent, rel=1e-9)

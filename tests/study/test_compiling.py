@@ -10,7 +10,10 @@ import pytest
 from cases.study_files import cargo, run, write
 
 import diffsea
+from diffsea import compiling
 from diffsea.errors import InputError
+from diffsea.study.optimise.confirmation import finer
+from diffsea.study.programs import measured
 from diffsea.study.sweep import cluster
 
 COMMANDS = {
@@ -71,11 +74,15 @@ def test_a_changed_number_compiles_nothing(tmp_path, monkeypatch, command):
     assert compiled == ["jit(<lambda>)"]
 
 
+@pytest.mark.slow
 def test_a_parent_and_its_new_design_share_the_finer_program(tmp_path):
     inputs = diffsea.read_study(study(tmp_path, 0.0)).inputs
-    finer = diffsea.Solver().refined()
-    parent, new = (inputs.replace({"hull.flare": v}).with_solver(finer) for v in (0.0, 0.3))
-    assert jax.tree.structure(parent) == jax.tree.structure(new)
+    parent, new = (finer(inputs.replace({"hull.flare": flare})) for flare in (0.0, 0.3))
+    coarse, before = (float(measured(each, ["bow"]).value("bow")) for each in (inputs, parent))
+    loaded = set(compiling.LOADED)
+    after = float(measured(new, ["bow"]).value("bow"))
+    assert set(compiling.LOADED) == loaded
+    assert 1e-6 < abs(before / coarse - 1) < 0.05 and abs(after / before - 1) > 1e-4
 
 
 @pytest.mark.slow

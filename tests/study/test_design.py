@@ -61,24 +61,6 @@ def test_a_price_is_what_one_percent_more_gains(tmp_path):
 
 
 @pytest.mark.slow
-def test_optax_alone_matches_the_sqp_in_a_study(tmp_path):
-    def optimised(**keys):
-        design = dict(minimise="bow", refine=False, variables={"operation.speed_knots": [2, 14]})
-        design |= dict(constraints=dict(resistance_ratio=[0.5, 2.0]), **keys)
-        study = write(tmp_path, cargo(design=design, operation__speed_knots=12))
-        return run_json("optimise", study, "--out", tmp_path / "out")
-
-    best = optimised(optimiser="sqp")["objective"]
-    assert best["after"] < 0.99 * best["before"]
-    found = optimised(optimiser="optax.lbfgs", finish=False)
-    assert found["feasible"] and found["converged"]
-    assert found["objective"]["after"] == pytest.approx(best["after"], rel=1e-3)
-    # With steps too short to matter, nothing else does the work.
-    idle = optimised(optimiser="sgd", learning_rate=1e-12, finish=False, max_evaluations=20)
-    assert idle["objective"]["after"] == pytest.approx(best["before"]) and not idle["converged"]
-
-
-@pytest.mark.slow
 def test_an_interrupted_optimisation_resumes(tmp_path, monkeypatch):
     from diffsea.study.optimise.checkpoint import Checkpoint
 

@@ -90,6 +90,7 @@ def test_particulars_and_ratios_on_request():
     assert_allclose([found["displacement_ratio"], found["bow_ratio"]], [1000 / 1025, 1])
 
 
+@pytest.mark.slow
 def test_a_study_is_a_pytree_and_takes_a_traced_hull():
     @jax.jit
     @jax.grad

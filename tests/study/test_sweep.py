@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from cases.study_files import cargo, run, run_json, values, write
+from cases.study_files import cargo, on_raos, run, run_json, values, write
+from diffsea.study.stored import fingerprint
 
 import diffsea
 from diffsea.io.files import write_text
+from diffsea.study.study import belongs
 
 GRID = {"hull.beam_scale": [0.7, 1.0, 1.05], "loading.draft": {"from": -1, "to": 14, "count": 6}}
 
@@ -19,16 +21,24 @@ def swept(folder, table=GRID, **changes):
     return write(folder, cargo(sweep=table, **changes))
 
 
+def quick(folder, **changes):
+    """As many designs, of a study that another process can compile in a moment."""
+    table = {"sea.hs": [7.0, 8.0, 9.0], "sea.tp": {"from": 9, "to": 11, "count": 6}}
+    return write(folder, on_raos(sweep=table, **changes))
+
+
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
-    result = run_json("sweep", swept(folder), "--out", folder / "s.nc", "--chunk", "4")
+    result = run_json("sweep", quick(folder), "--out", folder / "s.nc", "--chunk", "4")
     assert result["designs"] == 18 and not (folder / "s.nc.parts").exists()
     return xarray.load_dataset(folder / "s.nc")
 
 
 @pytest.mark.slow
-def test_a_grid_equals_evaluate_and_marks_its_failures(whole, tmp_path):
+def test_a_grid_equals_evaluate_and_marks_its_failures(tmp_path):
+    with pytest.warns(diffsea.RangeWarning, match="dry"):
+        whole = diffsea.sweep(diffsea.read_study(swept(tmp_path)), chunk=4)
     assert whole["slams"].dims == ("hull.beam_scale", "loading.draft", "speed", "heading_deg")
     expected = run_json("evaluate", write(tmp_path, cargo(hull__beam_scale=1.05)))
     for name in ("slams", "bow", "roll"):
@@ -62,15 +72,11 @@ def test_it_resumes_after_a_full_disk_and_refuses_another_study(whole, tmp_path,
 
     monkeypatch.setattr(np, "savez", filling)
     options = ("--out", tmp_path / "s.nc", "--chunk", "4")
-    done = run("sweep", swept(tmp_path), *options)
+    done = run("sweep", quick(tmp_path), *options)
     assert done.exit_code == 2 and "No space" in done.stderr and not (tmp_path / "s.nc").exists()
-    done = run("sweep", swept(tmp_path, sea__hs=7.0), *options)
+    done = run("sweep", quick(tmp_path, sea__gamma=2.0, sea__spectrum="jonswap"), *options)
     assert done.exit_code == 2 and "another study" in done.stderr
-    study, hull = swept(tmp_path), tmp_path / "cargo.csv"
-    hull.write_text("\n".join(hull.read_text().splitlines()[:-1]))
-    done = run("sweep", study, *options)
-    assert done.exit_code == 2 and "another study" in done.stderr
-    assert run("sweep", swept(tmp_path), *options).exit_code == 0 and len(calls) == 6
+    assert run("sweep", quick(tmp_path), *options).exit_code == 0 and len(calls) == 6
     xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
 
 
@@ -81,9 +87,9 @@ def test_a_chunk_lost_midway_is_refused_and_then_redone(whole, tmp_path):
 
     with pytest.raises(diffsea.InputError, match="lost chunk 1"):
         diffsea.sweep(
-            diffsea.read_study(swept(tmp_path)), tmp_path / "s.nc", chunk=4, progress=lose
+            diffsea.read_study(quick(tmp_path)), tmp_path / "s.nc", chunk=4, progress=lose
         )
-    assert run("sweep", swept(tmp_path), "--out", tmp_path / "s.nc").exit_code == 0
+    assert run("sweep", quick(tmp_path), "--out", tmp_path / "s.nc").exit_code == 0
     xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), whole)
 
 
@@ -126,7 +132,7 @@ def test_three_devices_and_another_chunk_size_give_the_same(whole, tmp_path):
         "-m",
         "diffsea",
         "sweep",
-        swept(tmp_path),
+        quick(tmp_path),
         "--out",
         tmp_path / "s.nc",
         "--chunk",
@@ -140,7 +146,7 @@ def test_three_devices_and_another_chunk_size_give_the_same(whole, tmp_path):
         timeout=300,
     )
     xarray.testing.assert_allclose(
-        xarray.load_dataset(tmp_path / "s.nc")[["slams", "bow"]], whole[["slams", "bow"]], rtol=1e-9
+        xarray.load_dataset(tmp_path / "s.nc")["pitch"], whole["pitch"], rtol=1e-9
     )
 
 
@@ -159,11 +165,8 @@ def test_a_cluster_survives_a_killed_worker(whole, tmp_path):
             if victims:
                 os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        with pytest.warns(diffsea.RangeWarning, match="dry"):
-            study = diffsea.read_study(swept(tmp_path))
-            found = diffsea.sweep(
-                study, chunk=4, scheduler=cluster.scheduler_address, progress=kill
-            )
+        study = diffsea.read_study(quick(tmp_path))
+        found = diffsea.sweep(study, chunk=4, scheduler=cluster.scheduler_address, progress=kill)
     assert not victims
     xarray.testing.assert_equal(found, whole)
 
@@ -184,7 +187,7 @@ def test_it_resumes_after_ctrl_c_and_after_a_kill(whole, tmp_path, how):
         numpy.savez = cut_short
         diffsea.cli.main()
     """
-    command = "sweep", swept(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4"
+    command = "sweep", quick(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4"
     done = subprocess.run(
         [sys.executable, "-c", script, *command], capture_output=True, timeout=300
     )
@@ -205,7 +208,7 @@ def test_local_workers_listen_on_the_loopback_alone(whole, tmp_path, monkeypatch
         return wait(*arguments, **options)
 
     monkeypatch.setattr(distributed, "wait", watched)
-    run_json("sweep", swept(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4", "--workers", "1")
+    run_json("sweep", quick(tmp_path), "--out", tmp_path / "s.nc", "--chunk", "4", "--workers", "1")
     assert hosts == {"127.0.0.1"}
     xarray.testing.assert_equal(xarray.load_dataset(tmp_path / "s.nc"), whole)
 
@@ -228,9 +231,8 @@ def test_a_result_that_is_open_elsewhere_is_kept_beside_it(tmp_path, monkeypatch
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc")
 def test_a_sweep_leaves_its_result_closed(whole, tmp_path):
-    with pytest.warns(diffsea.RangeWarning):
-        found = diffsea.sweep(diffsea.read_study(swept(tmp_path)), tmp_path / "s.nc", chunk=4)
-    xarray.testing.assert_allclose(found["bow"], whole["bow"])
+    found = diffsea.sweep(diffsea.read_study(quick(tmp_path)), tmp_path / "s.nc", chunk=4)
+    xarray.testing.assert_allclose(found["pitch"], whole["pitch"])
     assert tmp_path / "s.nc" not in [file.resolve() for file in Path("/proc/self/fd").iterdir()]
 
 
@@ -238,7 +240,7 @@ def script_with_no_guard(folder, opening=""):
     pytest.importorskip("distributed")
     (folder / "script.py").write_text(
         f"import diffsea\n{opening}\ndiffsea.configure_jax()\nprint('started')\n"
-        f"study = diffsea.read_study({str(swept(folder))!r})\n"
+        f"study = diffsea.read_study({str(quick(folder))!r})\n"
         f"diffsea.sweep(study, {str(folder / 's.nc')!r}, chunk=4, workers=1)\n"
     )
     command = sys.executable, folder / "script.py"
@@ -268,5 +270,13 @@ def test_a_report_that_fails_leaves_no_earlier_one_beside_the_result(whole, tmp_
     monkeypatch.setattr("diffsea.report.pages.sweep.page", failing)
     (report := tmp_path / "s.html").write_text("of another sweep")
     options = "--out", tmp_path / "s.nc", "--chunk", "4", "--report", report
-    assert run("sweep", swept(tmp_path), *options).exit_code == 2
+    assert run("sweep", quick(tmp_path), *options).exit_code == 2
     assert (tmp_path / "s.nc").exists() and not report.exists()
+
+
+def test_a_fingerprint_covers_the_offsets(tmp_path):
+    before = diffsea.read_study(study := swept(tmp_path))
+    hull = tmp_path / "cargo.csv"
+    hull.write_text("\n".join(hull.read_text().splitlines()[:-1]))
+    mark = fingerprint(before.inputs, None)
+    assert belongs(mark, before, None) and not belongs(mark, diffsea.read_study(study), None)

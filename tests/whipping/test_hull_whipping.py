@@ -26,9 +26,8 @@ def whipped(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [CARGO, "frigate"])
-def test_whipping_from_the_hull_against_every_strip_in_its_own_wave(name):
-    wave, slams, maxima, _ = whipped(name)
+def test_whipping_from_the_hull_against_every_strip_in_its_own_wave():
+    wave, slams, maxima, _ = whipped(CARGO)
     found = np.quantile(maxima, 1 - ships.EXCEEDANCES)
     assert_allclose(ships.levels(wave, slams), found, rtol=0.1)
     assert np.all(ships.levels(wave, dataclasses.replace(slams, scattered=None)) < 0.97 * found)

@@ -36,7 +36,8 @@ def bulb_and_transom():
 
 
 @needs_kernel
-@pytest.mark.parametrize("name", ["hull.igs", pytest.param("hull.STEP", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["hull.igs", "hull.STEP"])
+@pytest.mark.slow
 def test_a_round_trip_keeps_a_bulb_and_a_transom(tmp_path, capfd, name):
     diffsea.write_hull(tmp_path / name, hull := bulb_and_transom())
     back = diffsea.read_hull(tmp_path / name, length_pp=100.0)

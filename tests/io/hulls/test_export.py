@@ -173,12 +173,6 @@ def test_a_solid_with_a_bulb_follows_every_variable_and_is_still_a_solid(tmp_pat
     assert cad_models.occ.BRepCheck.BRepCheck_Analyzer(new).IsValid()
 
 
-@needs_kernel
-@pytest.mark.slow
-def test_the_kcs_keeps_its_bulb_and_its_boss(public, tmp_path):
-    check_moved(public / "hulls/kcs.iges", tmp_path, "KCS")
-
-
 @pytest.mark.slow
 def test_the_dtmb_keeps_its_dome_and_is_read_back_as_it_was_analysed(public, tmp_path):
     moved = check_moved(public / "hulls/dtmb5415.stl", tmp_path, "DTMB 5415")

@@ -46,20 +46,25 @@ def test_every_way_of_writing_a_hull_reads_back(tmp_path, name):
             assert z[:3, 0] == pytest.approx(lines.z[[2, 1, 0]], abs=1e-5)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
-def test_damaged_files_load_or_end_in_our_own_error(tmp_path, name):
+def test_a_damaged_file_is_refused_by_name_or_is_still_that_hull(tmp_path, name):
     lines, file, keys = written(tmp_path, name, 1)
-    whole, rng = file.read_bytes(), lines.rng
-    keys |= {"stations": 3} if name.endswith(("stl", "obj", "gdf")) else {}
+    keys |= {"cuts": "fixed", "stations": 21} if name.endswith(("stl", "obj", "gdf")) else {}
+    whole, rng, refused = file.read_bytes(), lines.rng, 0
+    volume = displaced_volume(diffsea.read_hull(file, **keys), lines.draft)
     for trial in range(40):
         at = rng.integers(len(whole) if trial % 4 < 2 else 120)
         junk = lines.pick(rng.bytes(3), b"nan", b"\n", b"-", b"9e99", b"", b" 0 ")
         file.write_bytes(whole[:at] + (junk + whole[at + 3 :] if trial % 2 else b""))
         try:
-            assert np.isfinite(diffsea.read_hull(file, **keys).offsets()).all()
+            hull = diffsea.read_hull(file, **keys)
         except InputError as error:
             assert name in str(error)
+            refused += 1
+        else:
+            # Damage that leaves another plausible number can move one offset, and no more.
+            assert displaced_volume(hull, lines.draft) == pytest.approx(volume, rel=0.02), trial
+    assert refused >= 15
 
 
 @pytest.mark.parametrize("name", ["geomet.out", "ship.mgf", "ship.GF", "text.stl", "ship.gdf"])

@@ -165,9 +165,7 @@ def test_the_buoys_spectrum_keeps_its_height_and_sense(public, tmp_path):
         ours["mean_from_deg"] == pytest.approx(theirs.dm().item(), abs=1e-6)
         and ours["directions"] == 120
     )
-    found = run_json(
-        "evaluate", write(tmp_path, cargo(sea={"file": str(file)}, solver__directions=6))
-    )
+    found = run_json("evaluate", write(tmp_path, cargo(sea={"file": str(file)})))
     assert min(values(found, "roll")) > 0.05
 
 
