@@ -4,7 +4,8 @@ import difflib
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -16,8 +17,43 @@ class RangeWarning(UserWarning):
     """A method was used outside its range. The message gives the range and the remedy."""
 
 
+# The warnings module's filters belong to the whole process, so threads would undo each other's.
+_SILENT = ContextVar("silent", default=False)
+_SUBJECT = ContextVar("subject", default="")
+_COLLECTING = ContextVar[tuple[list[str], ...]]("collecting", default=())
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, RangeWarning, stacklevel=3)
+    lists = _COLLECTING.get()
+    if _SILENT.get():
+        return
+    # What has been said already needs no subject.
+    if _SUBJECT.get() and not any(message in given for given in lists):
+        message = f"{_SUBJECT.get()}: {message}"
+    repeated = any(message in given for given in lists)
+    for given in lists:
+        given.extend([] if message in given else [message])
+    if not repeated:
+        warnings.warn(message, RangeWarning, stacklevel=3)
+
+
+@contextmanager
+def setting(variable: ContextVar, value: Any) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def without_warnings() -> AbstractContextManager:
+    """No range warning is given inside, by this thread."""
+    return setting(_SILENT, True)
+
+
+def warnings_about(subject: str) -> AbstractContextManager:
+    """Range warnings inside begin with these words."""
+    return setting(_SUBJECT, subject)
 
 
 @contextmanager
@@ -27,20 +63,7 @@ def collected_warnings() -> Iterator[list[str]]:
     They are still shown, or raised, as the caller's filters say.
     """
     given: list[str] = []
-    filters, show = list(warnings.filters), warnings.showwarning
-
-    def keep(*warning: Any, **_: Any) -> None:
-        message, category, file, line = warning[:4]
-        if issubclass(category, RangeWarning):
-            if str(message) in given:
-                return
-            given.append(str(message))
-        with warnings.catch_warnings():
-            warnings.filters, warnings.showwarning = list(filters), show
-            warnings.warn_explicit(message, category, file, line)
-
-    with warnings.catch_warnings(action="always", category=RangeWarning):
-        warnings.showwarning = keep
+    with setting(_COLLECTING, (*_COLLECTING.get(), given)):
         yield given
 
 

@@ -122,12 +122,20 @@ def criterion(kind, cls):
         yield filled(text)
 
 
+def limit(limits, column):
+    if rate := limits.get(f"{column}_an_hour"):
+        return f"{rate:g} an hour"
+    if isinstance(given := limits.get(column), dict):
+        return " to ".join(f"{value:g} at {length} m" for length, value in given.items())
+    return f"{given:g}" if given else ""
+
+
 def criteria():
     columns = dict(vertical="`bridge_vertical`, g", lateral="`bridge_lateral`, g", roll="`roll`, °")
     columns |= dict(pitch="`pitch`, °", bow="`bow_vertical`, g")
     columns |= dict(slams="`slamming`", wetness="`deck_wetness`")
     rows = [["`name`", *columns.values()], ["---"] * (1 + len(columns))]
-    rows += [[f"`{n}`", *(f"{s[c]:g}" if c in s else "" for c in columns)] for n, s in SETS.items()]
+    rows += [[f"`{name}`", *(limit(each, c) for c in columns)] for name, each in SETS.items()]
     yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
     ours = {k: c for k, c in KINDS.items() if c.__module__.startswith("diffsea.")}
     modules = {kind: cls.__module__.rpartition(".")[2] for kind, cls in ours.items()}

@@ -24,6 +24,8 @@ _UNITS = dict.fromkeys(("length_pp", "x_range", "z_range", "beam", "draft", "dep
 
 def _value(key: str, text: str) -> Any:
     def one(word: str) -> Any:
+        if word.lower() in ("true", "false"):
+            return word.lower() == "true"
         for kind in (int, float):
             try:
                 return kind(word)

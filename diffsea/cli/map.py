@@ -7,7 +7,7 @@ import typer
 
 import diffsea
 from diffsea import commands
-from diffsea.cli.options import Json, StudyFile, app
+from diffsea.cli.options import Json, Loading, StudyFile, app
 from diffsea.cli.terminal import running
 
 if TYPE_CHECKING:
@@ -41,10 +41,11 @@ def map_deck(
     along: Annotated[int, typer.Option(min=2, max=401, help="Points along the ship.")] = 41,
     across: Annotated[int, typer.Option(min=2, max=101, help="Points across it.")] = 11,
     out: Annotated[Path | None, typer.Option(help="A .csv or .png file to write.")] = None,
+    loading: Loading = "loading",
     json: Json = False,
 ) -> None:
     """Criteria over the whole deck, each at the height of its own point."""
     with running(json) as terminal:
-        study = diffsea.read_study(file)
+        study = diffsea.read_study(file).in_loading(loading)
         result = commands.map_deck(study, criterion, along=along, across=across, out=out)
         terminal.show(result, _extremes(result), *([f"Wrote {out}."] if out else []))

@@ -16,6 +16,7 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Loading = Annotated[str, typer.Option(metavar="NAME", help="The loading to take.")]
 Report = Annotated[Path | None, typer.Option(metavar="F.html", help="An HTML report to write.")]
 
 

@@ -7,7 +7,7 @@ import typer
 
 import diffsea
 from diffsea import commands
-from diffsea.cli.options import Json, StudyFile, app
+from diffsea.cli.options import Json, Loading, StudyFile, app
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError
 
@@ -33,13 +33,14 @@ def rao(
         str | None, typer.Option(help="Wave frequencies, rad/s: 0.4,0.5 or 0.2:2:50.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A .csv or .nc file to write.")] = None,
+    loading: Loading = "loading",
     json: Json = False,
 ) -> None:
     """RAOs: the motions in regular waves, at the study's speeds and headings."""
     with running(json) as terminal:
         from diffsea.report import tables
 
-        study = diffsea.read_study(file)
+        study = diffsea.read_study(file).in_loading(loading)
         result = commands.rao(study, None if omega is None else _frequencies(omega), out=out)
         rows = [tuple(row.values()) for row in result["results"]]
         terminal.show(result, f"Wrote {len(rows)} RAOs to {out}." if out else tables.raos(rows))

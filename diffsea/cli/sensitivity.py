@@ -6,7 +6,7 @@ import typer
 
 import diffsea
 from diffsea import commands
-from diffsea.cli.options import Json, Report, StudyFile, app
+from diffsea.cli.options import Json, Loading, Report, StudyFile, app
 from diffsea.cli.terminal import running
 
 
@@ -28,6 +28,7 @@ def sensitivity(
         int, typer.Option(min=0, max=2**30, help="The same seed gives the same samples.")
     ] = 0,
     report: Report = None,
+    loading: Loading = "loading",
     json: Json = False,
 ) -> None:
     """Derivatives and elasticities of every criterion, and its uncertainty."""
@@ -36,7 +37,7 @@ def sensitivity(
 
         paths = [path.strip() for text in wrt or [] for path in text.split(",") if path.strip()]
         result = commands.sensitivity(
-            diffsea.read_study(file),
+            diffsea.read_study(file).in_loading(loading),
             paths,
             hessian=hessian,
             surface=surface,

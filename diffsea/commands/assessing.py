@@ -22,12 +22,13 @@ from diffsea.study.study import Study
 
 
 def evaluate(study: Study, *, report: PathLike | None = None) -> Result:
-    """Evaluate every criterion of a study at every speed and heading.
+    """Evaluate every criterion of a study in every loading, at every speed and heading.
 
     Returns the dict that `diffsea evaluate --json` prints. "hydrostatics" holds the particulars in
     SI units, and "omega_range" the band of wave frequencies (rad/s). "results" has a row for each
-    criterion and condition: its "criterion", "speed" (m/s), "heading_deg", "value", "unit" and
-    "limit", and for an amplitude its "statistic".
+    criterion and condition: its "criterion", "loading", "sea", "speed" (m/s), "heading_deg",
+    "value", "unit" and "limit", and for an amplitude its "statistic". "loadings" has each
+    loading's own hydrostatics.
 
     With an engine, "powering" holds its "calm_speed", the "weather_factor", and for each
     heading the attainable and sustained "speeds", in m/s. `report` names an HTML file to write.
@@ -116,6 +117,7 @@ def rao(
     rows = results.rao_rows(axes, raos)
     return {
         "format": FORMAT,
+        "loading": study.loading,
         "results": [dict(zip(results.RAO_COLUMNS, r, strict=True)) for r in rows],
     }
 

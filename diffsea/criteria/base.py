@@ -13,12 +13,15 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from diffsea.errors import check_choice, warn
+from diffsea.errors import check_choice, setting, warn
 from diffsea.events.counting import Detector
+from diffsea.hull.ship import Ship
 from diffsea.motions.motions import Motions
+from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, safe, stages
 from diffsea.numerics.replace import copied
 from diffsea.process.gaussian import Process
+from diffsea.waves.encounter import is_oblique
 
 # A criterion's fields are its keys in the study file, which reads these labels.
 Number = Annotated[ArrayLike, "number"]
@@ -26,6 +29,9 @@ Numbers = Annotated[ArrayLike | Sequence[ArrayLike], "numbers"]
 Point = Annotated[ArrayLike | Sequence[ArrayLike], "point"]
 
 KINDS: dict[str, type["Criterion"]] = {}
+# The fields that can tell port from starboard
+SIDED = "y", "at", "heel_deg", "facing_deg"
+OTHER_SIDE = dict(port="starboard", starboard="port")
 _JUDGING = ContextVar("judging", default=False)  # a caution may ask for the value
 
 
@@ -74,13 +80,12 @@ def _with_cautions(measure: Callable[..., Array]) -> Callable[..., Array]:
 
     @functools.wraps(measure)
     def measured(self: "Criterion", motions: Motions) -> Array:
+        heading = motions.heading
+        self.check(motions.vessel, checks.is_concrete(heading) and is_oblique(heading))
         found = measure(self, motions)
         if checks.is_concrete(found) and not _JUDGING.get():
-            token = _JUDGING.set(True)
-            try:
+            with setting(_JUDGING, True):
                 cautions = self.cautions(motions)
-            finally:
-                _JUDGING.reset(token)
             for message in (message for message, flag in cautions.items() if flag):
                 warn(f"For {self.kind}, {message}.")
         return found
@@ -132,6 +137,9 @@ class Criterion(eqx.Module):
         """Natural logarithm of the value in `unit`, whose gradient survives for rare events."""
         return safe.log(self.value(motions))
 
+    def check(self, ship: Ship | Vessel, oblique: bool) -> None:
+        """Refuse a ship that lacks what this needs. `oblique` is whether waves meet its side."""
+
     def cautions(self, motions: Motions) -> dict[str, Array]:
         """Warning messages, each with a flag that is true if it applies to these `motions`."""
         return {}
@@ -150,6 +158,17 @@ class Criterion(eqx.Module):
             at = self.at  # type: ignore[attr-defined]
             moved["at"] = [at[0] * length, at[1] * beam, at[2] * depth]
         return dataclasses.replace(self, **moved)
+
+    def mirrored(self) -> Self:
+        """Its mirror image in the centre plane, which is it in waves from the other side."""
+        turned = {
+            n: -1 * v for n in SIDED if n != "at" and (v := getattr(self, n, None)) is not None
+        }
+        if (at := getattr(self, "at", None)) is not None:
+            turned["at"] = [at[0], -1 * at[1], at[2]]
+        if (side := getattr(self, "direction", None)) in OTHER_SIDE:
+            turned["direction"] = OTHER_SIDE[side]
+        return dataclasses.replace(self, **turned)
 
     def station(self) -> ArrayLike | None:
         """The x at which it is measured, if any."""

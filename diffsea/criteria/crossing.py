@@ -5,16 +5,21 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import equinox as eqx
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.along import AtStation
 from diffsea.criteria.base import Events, Number, keyword, option
+from diffsea.errors import InputError
 from diffsea.events import counting, slamming
+from diffsea.hull.ship import Ship
 from diffsea.motions.motions import Motions
+from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
+from diffsea.waves.encounter import excites_roll
 
 Threshold = Number | Literal["ochi", "aertssen"]
 
@@ -69,7 +74,9 @@ class Crossing(AtStation):
         return Passage(relative, self.depth(motions), self.threshold(motions))
 
     def _log_at(self, motions: Motions) -> Array:
-        passage = self.passage(motions)
+        return self._log_of(self.passage(motions))
+
+    def _log_of(self, passage: Passage) -> Array:
         if self.measure == "probability":
             return slamming.log_probability(passage.process, **passage.levels)
         return slamming.log_rate(passage.process, **passage.levels) + np.log(HOUR)
@@ -138,17 +145,41 @@ class Slamming(KeelEmergence):
 class DeckWetness(Crossing):
     """Deck wettings per hour: rises of the undisturbed wave above the deck edge, after Rice.
 
-    `x` (forward of the aft perpendicular) and `y` (to port) are in m. `z` (m above the baseline)
-    replaces the deck's height, as for a bulwark. With `measure="probability"` the value is per wave
-    encounter. `along=(from, to)` in place of `x` gives the worst station between those.
+    `x` (forward of the aft perpendicular) is in m. The worse of the two deck edges counts, unless
+    `y` (m to port) is given. `z` (m above the baseline) replaces the deck's height, as for a
+    bulwark. With `measure="probability"` the value is per wave encounter. `along=(from, to)` in
+    place of `x` gives the worst station between those.
     """
 
     kind: ClassVar[str] = "deck_wetness"
+    y: Number | None = None  # type: ignore[assignment]
     z: Number | None = None
+
+    def check(self, ship: Ship | Vessel, oblique: bool) -> None:
+        if self.z is None:
+            ship.check_deck("Deck wetness")
+        if self.y is None and oblique and getattr(ship, "beam", 0.0) is None:
+            raise InputError("Deck wetness needs the deck edge. Give the RAOs a beam, or give y.")
 
     def depth(self, motions: Motions) -> ArrayLike:
         vessel = motions.vessel
-        return -vessel.freeboard(self.x) if self.z is None else vessel.waterline(self.x) - self.z
+        if self.z is None:
+            return vessel.check_deck("Deck wetness") - vessel.freeboard(self.x)
+        return vessel.waterline(self.x) - self.z
+
+    def passage(self, motions: Motions) -> Passage:
+        if self.y is not None:
+            return super().passage(motions)
+        # Waves from ahead or astern meet both edges as they do the centre line.
+        edge = jnp.where(excites_roll(motions.heading), motions.vessel.deck_half_breadth(self.x), 0)
+        depth = self.depth(motions)
+
+        def log_at(y: Array) -> Array:
+            return self._log_of(Passage(motions.relative_motion(self.x, y), depth, 0.0))
+
+        port, starboard = jax.vmap(log_at)(edge * np.array([1, -1]))
+        worse = jnp.where(port > starboard, edge, -edge)
+        return Passage(motions.relative_motion(self.x, worse), depth, 0.0)
 
     def cautions(self, motions: Motions) -> dict[str, Array]:
         wet = "the deck is at or below the still water; give its height as z"

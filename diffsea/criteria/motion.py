@@ -99,20 +99,20 @@ class Acceleration(Displacement):
     """The acceleration of a point on the ship, in m/s².
 
     `at` is (x, y, z) in m, in the hull's axes. `direction` is "vertical", "lateral" or
-    "longitudinal". `gravity` adds the component of gravity along the tilted deck, as an
-    accelerometer feels it. `statistic` is "rms", "significant" (twice that) or "largest", the most
-    probable largest amplitude in `duration` seconds.
+    "longitudinal". It includes the component of `gravity` along the tilted deck, as people, cargo
+    and accelerometers feel it, unless that is false. `statistic` is "rms", "significant" (twice
+    that) or "largest", the most probable largest amplitude in `duration` seconds.
     """
 
     kind: ClassVar[str] = "acceleration"
     unit = "m/s²"
     order: ClassVar[int] = 2
-    gravity: bool = option(False)
+    gravity: bool = option(True)
 
     def process(self, motions: Motions) -> Process:
-        if not self.gravity:
+        if not self.gravity or self.direction == "vertical":
             return super().process(motions)
-        felt = np.diag([-1.0, -1.0, 1.0])[AXES.index(self.direction)]
+        felt = -np.eye(3)[AXES.index(self.direction)]
         return motions.force_estimators(self.at).combine(felt)
 
 

@@ -12,7 +12,9 @@ from diffsea.errors import InputError
 from diffsea.events import counting, slamming
 from diffsea.events.timing import repeats
 from diffsea.events.timing.pairs import standardise
+from diffsea.hull.ship import Ship
 from diffsea.motions.motions import Motions
+from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 
@@ -21,7 +23,7 @@ class Timing(Criterion):
     """The timing of an `event`, whose position and threshold are given as for its own criterion."""
 
     x: Number
-    y: Number = 0.0
+    y: Number | None = None
     z: Number | None = None
     threshold_velocity: Threshold | None = eqx.field(default=None, converter=as_threshold)
     event: Literal["slamming", "keel_emergence", "deck_wetness", "propeller_emergence"] = option(
@@ -42,6 +44,9 @@ class Timing(Criterion):
         crossing = KINDS[self.event](**{name: v for name, v in keys.items() if v is not None})
         assert isinstance(crossing, Crossing)
         return crossing
+
+    def check(self, ship: Ship | Vessel, oblique: bool) -> None:
+        self.crossing().check(ship, oblique)
 
     def passage(self, motions: Motions) -> Passage:
         return self.crossing().passage(motions)

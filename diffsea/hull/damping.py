@@ -41,6 +41,13 @@ class Ikeda(eqx.Module):
         self.bilge_keel_height, self.bilge_keel_length = sizes
 
 
+class BareHull(Ikeda):
+    """The damping of a ship that was given none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+
+
 class DecayDamping(eqx.Module):
     """Roll damping from free decay tests, for `Ship.roll_damping`.
 
@@ -50,7 +57,7 @@ class DecayDamping(eqx.Module):
 
     - `speed`: that of the test, as the ship's in m/s, or a rising list with a coefficient for each.
       They are joined by straight lines. Beyond the tests, the hull's lift changes the damping as in
-      Ikeda's method. With no `speed` the coefficients serve unchanged, with a warning under way.
+      Ikeda's method. With no `speed` the test serves only for a ship at rest.
     - `includes_waves`: a measured decay includes the wave damping, so the solver's is taken off
       `linear`. So is that of the ship's foils, held still, in a test under way. Set it to False if
       that has been done already.

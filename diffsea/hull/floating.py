@@ -109,3 +109,20 @@ def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
             f"At x = {x[tunnel][0]:g} m the centreline is dry but the hull is wet further out. "
             "The flow is solved for a monohull, with that gap closed at the waterline."
         )
+
+
+def lacks_deck(hull: Geometry, draft: ArrayLike) -> bool:
+    """Whether the offsets stop below the deck. A level line close above the water hardly is one."""
+    trust, top, beam, draft = map(float, (hull.deck_trust, np.max(hull.z), np.max(hull.y), draft))  # type: ignore[arg-type]
+    return trust < 0.25 or (trust < 0.75 and top - draft < max(0.2 * beam, 0.3 * draft))
+
+
+def check_deck(hull: Geometry, draft: ArrayLike, purpose: str) -> ArrayLike:
+    if not checks.is_concrete(hull, draft):
+        return jnp.where(hull.deck_trust < 0.25, jnp.nan, 0.0)
+    if lacks_deck(jax.device_get(hull), draft):
+        raise InputError(
+            f"{purpose} needs the deck, and the hull's file seems to stop below it. Give the hull "
+            "its depth, to which its sides are carried up, or has_deck = true if it is whole."
+        )
+    return 0.0

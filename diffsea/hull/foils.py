@@ -10,12 +10,21 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, check_choice
 from diffsea.numerics import checks, safe
+from diffsea.numerics.constants import GRAVITY
 
 Point = ArrayLike | Sequence[ArrayLike]
 Scalar = Float[Array, ""]
 # An autopilot's times, in those that the ship takes to run its length. A loop that is tuned in
 # seconds for one speed loses its damping at a lower one.
 _LEAD, _LAG = 1.0, 0.25
+# The fins' rate gain and lag in s, on a ship of 120 m. Others follow by Froude's law.
+_FIN_TIMES, _FIN_LENGTH = (3.0, 0.3), 120.0
+
+
+def fin_times(length_pp: Any, g: Any) -> tuple[Any, Any]:
+    """The default rate gain and lag of stabiliser fins, in s."""
+    scale = (length_pp / _FIN_LENGTH * GRAVITY / g) ** 0.5
+    return _FIN_TIMES[0] * scale, _FIN_TIMES[1] * scale
 
 
 def _optional(name: str, value: ArrayLike | None) -> Array | None:
@@ -37,8 +46,8 @@ class Control(eqx.Module):
     for you.
 
     - `motion`: "roll" (starboard down) or "yaw" (bow to port).
-    - `gain`: angle per angle. `rate_gain` and `lag` are in s. For yaw either may be None, which
-      makes it follow the speed U: gain × Lpp/U, and a quarter of Lpp/U.
+    - `gain`: angle per angle. `rate_gain` and `lag` are in s. Either may be None. For yaw it then
+      follows the speed U: gain × Lpp/U, and a quarter of Lpp/U. For roll it is that of `Foil.fins`.
     - `max_angle` (rad): for roll the angle stops there, which is linearised for each sea. For yaw
       there is a warning if the significant angle passes it.
     """
@@ -59,8 +68,6 @@ class Control(eqx.Module):
         max_angle: ArrayLike | None = None,
     ) -> None:
         check_choice("motion", motion, ("roll", "yaw"))
-        if motion == "roll" and (rate_gain is None or lag is None):
-            raise InputError("Only a control of yaw can follow the speed. Give rate_gain and lag.")
         self.motion, (self.gain,) = motion, checks.scalars(gain=gain)
         self.rate_gain, self.lag = _optional("rate_gain", rate_gain), _optional("lag", lag)
         self.max_angle = _optional("max_angle", max_angle)
@@ -74,10 +81,17 @@ class Control(eqx.Module):
     def _saturates(self) -> bool:
         return self.motion == "roll" and self.max_angle is not None
 
-    def _times(self, passage: Array) -> tuple[Array, Array]:
-        """The rate gain and the lag, for a ship that runs its length in `passage` seconds."""
-        rate = self.gain * _LEAD * passage if self.rate_gain is None else self.rate_gain
-        return rate, _LAG * passage if self.lag is None else self.lag
+    def _times(self, length: Array, g: Array, speed: ArrayLike) -> tuple[Array, Array]:
+        """The rate gain and the lag, on a ship of this length."""
+        if self.motion == "yaw":
+            rate, lag = self.gain * _LEAD * length / speed, _LAG * length / speed
+        else:
+            damping, lag = fin_times(length, g)
+            rate = -damping
+        return (
+            rate if self.rate_gain is None else self.rate_gain,
+            lag if self.lag is None else self.lag,
+        )
 
 
 class Foil(eqx.Module):
@@ -178,8 +192,8 @@ class Foil(eqx.Module):
         at: Point,
         dip: ArrayLike = np.pi / 4,
         gain: ArrayLike = 0.0,
-        rate_gain: ArrayLike = 3.0,
-        lag: ArrayLike = 0.3,
+        rate_gain: ArrayLike | None = None,
+        lag: ArrayLike | None = None,
         max_angle: ArrayLike = 25 * np.pi / 180,
         **size: Any,
     ) -> "Foil":
@@ -187,21 +201,22 @@ class Foil(eqx.Module):
 
         `at` is the centre of either, and `dip` (rad) is how far below the horizontal they point.
         `size` is their `span` and `chord`, and any other key of `Foil`. The gains are as for
-        `Control`: a positive `rate_gain` damps the roll, and a positive `gain` stiffens it.
+        `Control`: a positive `rate_gain` damps the roll, and a positive `gain` stiffens it. By
+        default `rate_gain` is 3 s and `lag` 0.3 s on a ship of 120 m, and both go as √Lpp.
 
         >>> import diffsea
         >>> fins = diffsea.Foil.fins(at=[60.0, 9.0, 1.0], span=2.5, chord=2.0)
         >>> ship = diffsea.Ship(diffsea.parametric_ship(), draft=6.0, kg=6.5, foils=dict(fins=fins))
         """
-        checks.non_negative(rate_gain=rate_gain)
+        checks.non_negative(rate_gain=0.0 if rate_gain is None else rate_gain)
         steep = "dip is {:g}. Give an angle in radians, from 0 to π/2."
         checks.require(lambda a: (a >= 0) & (a < 1.571), steep, dip)
         xp: Any = np if checks.is_concrete(at, dip) else jnp
         x, y, z = xp.asarray(_point("at", at))
         centred = "The fins are at y = {:g}. Give the centre of one of them."
         checks.require(lambda a: a != 0, centred, y)
-        against: dict[str, Any] = dict(gain=-1 * gain, rate_gain=-1 * rate_gain)
-        control = Control("roll", lag=lag, max_angle=max_angle, **against)
+        rate = None if rate_gain is None else -1 * rate_gain
+        control = Control("roll", gain=-1 * gain, rate_gain=rate, lag=lag, max_angle=max_angle)
         normal = [0.0, xp.sin(dip), xp.cos(dip)]
         return cls(at=[x, abs(y), z], normal=normal, pair=True, control=control, **size)
 

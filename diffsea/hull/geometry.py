@@ -19,11 +19,12 @@ class Geometry(eqx.Module):
     z: Float[Array, "stations points"]
     length_pp: Float[Array, ""]
     unscaled_length: Float[Array, ""]
+    deck_trust: Float[Array, ""]
 
     @property
     def profile(self) -> Profile:
         """Each station's contour from keel to deck edge, without points that enclose nothing."""
-        return find_profile(self.y, self.z)
+        return find_profile(self.x, self.y, self.z)
 
     @property
     def _distinct(self) -> Bool[Array, " stations"]:
@@ -50,6 +51,12 @@ class Geometry(eqx.Module):
     def deck_height(self, x: ArrayLike) -> Array:
         """Height (m) of the deck edge above the baseline, at `x` m from the aft perpendicular."""
         return jnp.interp(x, self.x, self.profile.deck)
+
+    @checks.takes_lists
+    def deck_half_breadth(self, x: ArrayLike) -> Array:
+        """Half-breadth (m) of the deck edge, at `x` m from the aft perpendicular."""
+        profile = self.profile
+        return jnp.interp(x, self.x, profile.y[:, -1] * profile.has_deck)
 
     def check_position(self, x: ArrayLike) -> None:
         """Refuse an x beyond the ship's ends."""
@@ -84,4 +91,4 @@ def padded(hull: Geometry) -> Geometry:
     if isinstance(hull, Padded) or (source := padding.sources(hull.y, hull)) is None:
         return hull
     x, y, z = padding.picked((hull.x, hull.y, hull.z), *source)
-    return copied(hull, Padded, x=x, y=y, z=z, found=profile_of(y, z), source=source)
+    return copied(hull, Padded, x=x, y=y, z=z, found=profile_of(x, y, z), source=source)

@@ -21,7 +21,7 @@ class Hydrostatics(eqx.Module):
     - `lcb`, `lcf`: the centres of buoyancy and flotation, forward of the aft perpendicular (m).
     - `kb`: the centre of buoyancy above the baseline (m).
     - `gm`, `gm_longitudinal`: the transverse and longitudinal metacentric heights (m). The first
-      is less the free surface of a `UTank`.
+      is less any free surface.
     - `waterplane_area`, `wetted_area` (m²).
     - `length_pp`, the waterline's greatest `beam`, `draft` amidships and the least `freeboard` (m).
     - `block_coefficient`, `prismatic_coefficient`, `midship_coefficient`, `waterplane_coefficient`:

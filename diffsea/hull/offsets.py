@@ -1,6 +1,7 @@
 """`Hull`: offsets on transverse stations, and the ways to build and to change them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import equinox as eqx
 import numpy as np
@@ -33,6 +34,9 @@ class Hull(Geometry):
     - `y`, `z` (stations, points): half-breadths and heights above the baseline, from keel to deck.
     - `length_pp`: the length between perpendiculars.
     - `unscaled_length`: that of the hull from which this one was scaled, if any: see `band_length`.
+    - `deck_trust`: 1 if the offsets reach the deck, and 0 if they do not, so that wetness and
+      stability are refused. A reader gives 0.5 to offsets that end in an open, level line. Those
+      serve unless the line is close above the water.
 
     Straight lines join the points, and close each section to the centre plane at both ends. Points
     with y = 0 below the keel or above the deck, and stations out of the water, change nothing.
@@ -46,9 +50,10 @@ class Hull(Geometry):
         *,
         length_pp: ArrayLike,
         unscaled_length: ArrayLike | None = None,
+        deck_trust: ArrayLike = 1.0,
     ) -> None:
         self.x, self.y, self.z = checks.real(x), checks.real(y), checks.real(z)
-        self.length_pp = checks.real(length_pp)
+        self.length_pp, self.deck_trust = checks.real(length_pp), checks.real(deck_trust)
         self.unscaled_length = checks.real(
             length_pp if unscaled_length is None else unscaled_length
         )
@@ -206,5 +211,5 @@ class Hull(Geometry):
         """
         if min(stations, points) < 3:
             raise InputError(f"{stations} stations of {points} points are too few. Give 3 or more.")
-        x, y, z = resampled(self, stations, points)
-        return Hull(x, y, z, length_pp=self.length_pp, unscaled_length=self.unscaled_length)
+        x, y, z = map(checks.real, resampled(self, stations, points))
+        return replace(self, x=x, y=y, z=z)

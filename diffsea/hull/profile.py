@@ -66,15 +66,15 @@ def _nearest_ahead(known: Bool[Array, " stations"]) -> Array:
     return known.size - 1 - _nearest(known[::-1])[::-1]
 
 
-def find_profile(y: Offsets, z: Offsets) -> Profile:
-    if (source := padding.sources(y, z)) is None:
-        return profile_of(y, z)
-    found = profile_of(*padding.picked((y, z), *source))
+def find_profile(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
+    if (source := padding.sources(y, z, x)) is None:
+        return profile_of(x, y, z)
+    found = profile_of(*padding.picked((x, y, z), *source))
     return stages.as_arrays(padding.picked(found, *map(padding.originals, source)))
 
 
 @stages.stage("the keel and the deck", light=True)
-def profile_of(y: Offsets, z: Offsets) -> Profile:
+def profile_of(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
     stations, points = np.arange(len(y)), np.arange(y.shape[1])
     flat_y, flat_z = jax.lax.stop_gradient((y, z))
     wide = flat_y > 2e-5 * flat_y.max()
@@ -94,13 +94,22 @@ def profile_of(y: Offsets, z: Offsets) -> Profile:
     reached = jax.lax.cummax(jnp.where(bottom, flat_y, 0.0), axis=1)
     y = jnp.where(bottom & (flat_y < reached - margin), reached, y)
 
-    # A bulb or a sternpost is narrow, and ends well below the deck of its half of the ship.
+    # A bulb, a sternpost or a raked end stops well below the deck of its half of the ship. So does
+    # a low deck, but that is broad, has an edge, and runs level from the end.
     forward, narrow = stations >= len(y) // 2, flat_y.max(axis=1) < 0.35 * flat_y.max()
+    rounded = _pick(flat_y, edge) < 0.7 * flat_y.max(axis=1)
+    climb, ends = jnp.diff(top), DECK_SLOPE * jnp.diff(x)
+    empty = ~(solid[1:] & solid[:-1])
+    aft = jnp.cumsum(~(empty | (climb > ends))) == 0
+    fore = jnp.cumsum(~(empty | (-climb > ends))[::-1])[::-1] == 0
+    raked = jnp.pad(aft & ~empty, (0, 1)) | jnp.pad(fore & ~empty, (1, 0))
     highest = [
         jnp.max(top, where=solid & half, initial=flat_z.min()) for half in (forward, ~forward)
     ]
     below = jnp.where(forward, highest[0], highest[1]) - top
-    has_deck = solid & ~(narrow & (below > 0.15 * (flat_z.max() - flat_z.min())))
+    has_deck = solid & ~(
+        (narrow | rounded | raked) & (below > 0.15 * (flat_z.max() - flat_z.min()))
+    )
     crown = last_true(wide) + 1
 
     # Where the foremost station runs down the centre plane to a level keel far below, that is a

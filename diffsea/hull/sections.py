@@ -6,10 +6,12 @@ is the mean of those from above and below.
 """
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from diffsea.hull.profile import last_true
 from diffsea.numerics import safe
 from diffsea.numerics.constants import table
 
@@ -75,18 +77,9 @@ def _panel_fit(panels: int) -> tuple[np.ndarray, np.ndarray]:
     return nodes[:-1] + h / 2, np.linalg.inv(system)
 
 
-def panel_nodes(section: Section, panels: int) -> tuple[Array, Array]:
-    """y and z of `panels` + 1 nodes from the keel to the waterline, or to a bulb's top.
-
-    The panels have the contour's mean position around each node. Unlike points picked off the
-    contour, such nodes keep its area, feel every offset, and move smoothly as the draft changes.
-    """
-    wet = section.lengths > 0
-    # Lines on the centre plane below the keel or above a bulb are no part of the section.
-    wide = wet & (jnp.maximum(section.y0, section.y1) > 1e-7 * section.lengths.sum())
-    wide = jnp.where(wide.any(), wide, wet)
-    index = np.arange(wide.size)
-    first, last = jnp.argmax(wide), wide.size - 1 - jnp.argmax(wide[::-1])
+def _nodes(section: Section, panels: int, first: Array, last: Array) -> Float[Array, "nodes 2"]:
+    """Along the segments from `first` to `last`."""
+    wet, index = section.lengths > 0, np.arange(section.lengths.size)
     lengths = jnp.where(wet & ((index < first) | (index > last)), 0.0, section.lengths)
 
     start = jnp.stack([section.y0, section.z0], axis=1)
@@ -100,6 +93,30 @@ def panel_nodes(section: Section, panels: int) -> tuple[Array, Array]:
     passed = safe.divide(edges[:, None] - (jnp.cumsum(fraction) - fraction)[None], fraction[None])
     passed = jnp.clip(passed, 0.0, 1.0)
     integral = passed @ (fraction[:, None] * start) + passed**2 @ (fraction[:, None] * step) / 2
-    nodes = fit @ jnp.concatenate([keel[None], jnp.diff(integral, axis=0), top[None]])
-    nodes = jnp.where(wet.any(), nodes, 0.0)
+    return fit @ jnp.concatenate([keel[None], jnp.diff(integral, axis=0), top[None]])
+
+
+def panel_nodes(section: Section, panels: int) -> tuple[Array, Array]:
+    """y and z of `panels` + 1 nodes from the keel to the waterline, or to a bulb's top.
+
+    The panels have the contour's mean position around each node. Unlike points picked off the
+    contour, such nodes keep its area, feel every offset, and move smoothly as the draft changes.
+    """
+    lengths, index = section.lengths, np.arange(section.lengths.size)
+    wet = lengths > 0
+    # Lines on the centre plane below the keel or above a bulb are no part of the section.
+    wide = wet & (jnp.maximum(section.y0, section.y1) > 1e-7 * lengths.sum())
+    wide = jnp.where(wide.any(), wide, wet)
+    first, last = jnp.argmax(wide), last_true(wide)
+
+    # One line of panels would close the gap between a bulb and the stem above it with a plate.
+    # So the bulb stands alone at first, and joins the stem only as that outgrows the gap.
+    gaps = wet & ~wide & (index > first) & (index < last)
+    bulb = jnp.where(gaps.any(), last_true(wide & (index < last_true(gaps))), last)
+    above = lengths * ((index > bulb) & (index <= last))
+    joined = safe.smoothstep(safe.divide(above @ wide, 2 * above @ ~wide, 1.0))
+    alone, whole = jax.vmap(lambda end: _nodes(section, panels, first, end))(
+        jnp.stack([bulb, last])
+    )
+    nodes = jnp.where(wet.any(), alone + joined * (whole - alone), 0.0)
     return nodes[:, 0], jnp.minimum(nodes[:, 1], 0.0)

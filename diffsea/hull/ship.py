@@ -11,8 +11,8 @@ from jax.extend.core import get_opaque_trace_state
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, warn
-from diffsea.hull.damping import DecayDamping, Ikeda
-from diffsea.hull.floating import check_afloat, check_loading, equilibrium, float_at
+from diffsea.hull.damping import BareHull, DecayDamping, Ikeda
+from diffsea.hull.floating import check_afloat, check_deck, check_loading, equilibrium, float_at
 from diffsea.hull.foils import Foil, check_foils
 from diffsea.hull.geometry import Padded, padded
 from diffsea.hull.hydrostatics import Hydrostatics, compute_hydrostatics, integrated
@@ -33,9 +33,10 @@ def _inherited(fields: Keys, changes: Keys) -> Keys:
     return {name: v for name, v in given.items() if changes.get(_INSTEAD.get(name, "")) is None}
 
 
-@stages.stage("the tank's free surface", light=True)
-def _with_free_surface(frozen: Hydrostatics, tank: UTank) -> Hydrostatics:
-    return copied(frozen, gm=frozen.gm - tank._loss_of_gm(frozen.volume))
+@stages.stage("the free surfaces", light=True)
+def _with_free_surface(frozen: Hydrostatics, tank: UTank | None, slack: ArrayLike) -> Hydrostatics:
+    loss = 0.0 if tank is None else tank._loss_of_gm(frozen.volume)
+    return copied(frozen, gm=frozen.gm - loss - slack)
 
 
 class Ship(eqx.Module):
@@ -48,7 +49,8 @@ class Ship(eqx.Module):
     - `gyradii`: for roll, pitch and yaw, without added mass. By default 0.37 B, L/4 and L/4.
     - `roll_damping_ratio`: linear viscous roll damping, as a fraction of critical.
     - `roll_damping`: an `Ikeda` or a `DecayDamping`, which adds damping that grows with the roll
-      and is linearised for each sea.
+      and is linearised for each sea. A ship with neither has Ikeda's damping for its bare hull.
+    - `free_surface`: the loss of GM to slack tanks. It lowers the righting arms, but G stays.
     - `foils`: a dict of `Foil` by name, such as a rudder, a skeg and fins.
     - `tank`: a `UTank`. Its free surface lowers the GM and the righting arms.
     - `mass_distribution`: for the girder loads. It also sets the default pitch and yaw gyradii.
@@ -73,13 +75,14 @@ class Ship(eqx.Module):
     given_displacement: Float[Array, ""] | None
     given_lcg: Float[Array, ""] | None
     given_gyradii: Float[Array, "3"] | None
-    roll_damping_ratio: Float[Array, ""]
+    given_roll_damping_ratio: Float[Array, ""] | None
     roll_damping: Ikeda | DecayDamping | None
     mass_distribution: MassDistribution | None
     rho: Float[Array, ""]
     g: Float[Array, ""]
     foils: dict[str, Foil]
     tank: UTank | None
+    free_surface: Float[Array, ""] | None
 
     @replaceable(_inherited)
     def __init__(
@@ -92,13 +95,14 @@ class Ship(eqx.Module):
         displacement: ArrayLike | None = None,
         lcg: ArrayLike | None = None,
         gyradii: ArrayLike | Sequence[ArrayLike] | None = None,
-        roll_damping_ratio: ArrayLike = 0.0,
+        roll_damping_ratio: ArrayLike | None = None,
         roll_damping: Ikeda | DecayDamping | None = None,
         mass_distribution: MassDistribution | None = None,
         rho: ArrayLike = SEA_WATER,
         g: ArrayLike = GRAVITY,
         foils: Mapping[str, Foil] | None = None,
         tank: UTank | None = None,
+        free_surface: ArrayLike | None = None,
     ) -> None:
         checks.positive(rho=rho, g=g)
         if (draft is None) == (displacement is None) or (draft is not None and lcg is not None):
@@ -113,7 +117,12 @@ class Ship(eqx.Module):
         else:
             check_loading(hull, displacement, lcg, trim)
         checks.finite(kg=kg, trim=trim)
-        checks.non_negative(roll_damping_ratio=roll_damping_ratio)
+        if roll_damping is None or isinstance(roll_damping, BareHull):
+            roll_damping = BareHull() if roll_damping_ratio is None else None
+        ratio = None if roll_damping_ratio is None else checks.real(roll_damping_ratio)
+        self.given_roll_damping_ratio = ratio
+        self.free_surface = None if free_surface is None else checks.real(free_surface)
+        checks.non_negative(roll_damping_ratio=self._linear_damping, free_surface=self._slack)
         if not isinstance(roll_damping, Ikeda | DecayDamping | None):
             raise InputError(
                 "roll_damping takes an Ikeda or a DecayDamping. "
@@ -130,7 +139,6 @@ class Ship(eqx.Module):
         self.given_displacement = None if displacement is None else checks.real(displacement)
         self.given_lcg = None if lcg is None else checks.real(lcg)
         self.given_gyradii = None if gyradii is None else checks.real(gyradii)
-        self.roll_damping_ratio = checks.real(roll_damping_ratio)
         self.rho, self.g = checks.real(rho), checks.real(g)
         if self.given_gyradii is not None:
             if self.given_gyradii.shape != (3,):
@@ -224,9 +232,28 @@ class Ship(eqx.Module):
         )
 
     def _fluid(self, frozen: Hydrostatics) -> Hydrostatics:
-        return frozen if self.tank is None else _with_free_surface(frozen, self.tank)
+        if self.tank is None and self.free_surface is None:
+            return frozen
+        return _with_free_surface(frozen, self.tank, self._slack)
+
+    @property
+    def _linear_damping(self) -> Array:
+        ratio = self.given_roll_damping_ratio
+        return checks.real(0.0) if ratio is None else ratio
+
+    @property
+    def roll_damping_ratio(self) -> Float[Array, ""]:
+        """The linear viscous roll damping that was given, as a fraction of critical, or zero."""
+        if self.given_roll_damping_ratio is None:
+            self._check_whole("roll_damping_ratio")
+        return self._linear_damping
+
+    @property
+    def _slack(self) -> ArrayLike:
+        return 0.0 if self.free_surface is None else self.free_surface
 
     def _loss_of_gm(self) -> ArrayLike:
+        """To the U-tube tank."""
         return 0.0 if self.tank is None else self.tank._loss_of_gm(self.hydrostatics.volume)
 
     @property
@@ -245,9 +272,8 @@ class Ship(eqx.Module):
 
         It starts from `mass_distribution`, or else from the curve of section areas.
         """
-        x, wetted = self.hull.x, self.wetted
-        area = wetted.on_stations(x, wetted.area)
-        start = self.mass_distribution or like_buoyancy(x, area, wetted.distinct)
+        wetted = self.wetted
+        start = self.mass_distribution or like_buoyancy(self.hull.x, wetted.x, wetted.area)
         return start.fitted(self.hydrostatics.displacement, self.hydrostatics.lcb, self.gyradii[1])
 
     def mass_mismatch(self, tolerance: float) -> str | None:
@@ -303,6 +329,10 @@ class Ship(eqx.Module):
         """Height (m) of the deck edge above still water, at `x` m from the aft perpendicular."""
         self.hull.check_position(x)
         return self.hull.deck_height(x) - self.waterline(x)
+
+    def check_deck(self, purpose: str) -> ArrayLike:
+        """Refuse `purpose` if the offsets stop below the deck. Under a trace, NaN if so, or 0."""
+        return check_deck(self.hull, self.draft, purpose)
 
 
 class _Measured(Ship):

@@ -1,18 +1,19 @@
-"""Intact stability: righting arms, the IS Code's general criteria, and GM in a wave."""
+"""Intact stability: righting arms, the IS Code's criteria, and GM in a wave."""
 
 from functools import partial
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError
 from diffsea.hull.heeled import balanced
 from diffsea.hull.ship import Ship
+from diffsea.hull.weather import Weather, Windage, weather
 from diffsea.numerics import checks, safe, slopes, stages
 from diffsea.numerics.batching import chunked_map
+from diffsea.numerics.replace import copied
 
 Scalar = Float[Array, ""]
 
@@ -38,9 +39,11 @@ class Stability(eqx.Module):
 
     - `heel` (rad) and `arm` (m): the curve of righting arms, every 2.5° up to 90°.
     - `area_to_30`, `area_to_40`, `area_30_to_40` (m·rad): the areas under it between those angles.
-      The last two end at the flooding angle, if that is under 40°.
     - `greatest_arm` (m), `angle_of_greatest_arm` (rad), and `arm_beyond_30`, the greatest from 30°.
+      These and the areas stop at the `flooding_angle` (rad).
     - `gm` (m) in still water, and `gm_on_crest` and `gm_in_trough` with those amidships.
+    - `weather`: the `wind_arm`, `heel`, `greatest_heel`, `roll` and `area_ratio` (b/a) of the
+      weather criterion, or None if there was no windage.
     """
 
     heel: Float[Array, " heels"]
@@ -54,6 +57,8 @@ class Stability(eqx.Module):
     gm: Scalar
     gm_on_crest: Scalar
     gm_in_trough: Scalar
+    flooding_angle: Scalar
+    weather: Weather | None
 
     @property
     def gm_swing(self) -> Scalar:
@@ -62,12 +67,17 @@ class Stability(eqx.Module):
 
     @property
     def ratios(self) -> dict[str, Scalar]:
-        """Each general criterion of the IS Code 2008 over its least value. It is met from 1."""
-        return {name: getattr(self, name) / least for name, least in REQUIRED.items()}
+        """How far each criterion of the IS Code 2008 that was checked is met. It is from 1."""
+        ratios = {name: getattr(self, name) / least for name, least in REQUIRED.items()}
+        if wind := self.weather:
+            heel = wind.greatest_heel / jnp.maximum(wind.heel, 1e-6)
+            ratios |= dict(wind_heel=heel, weather_areas=wind.area_ratio)
+        return ratios
 
 
 def _afloat(ship: Ship, heel: Array, crest: Array) -> tuple[Array, Array]:
-    return balanced(ship.hull, ship.draft, ship.trim, ship.kg + ship._loss_of_gm(), heel, crest)
+    kg = ship.kg + ship._loss_of_gm() + ship._slack + ship.check_deck("Stability")
+    return balanced(ship.hull, ship.draft, ship.trim, kg, heel, crest)
 
 
 @stages.stage("the righting arms")
@@ -87,62 +97,67 @@ def _cases(length: Array, flooding: Array, height: Array | None) -> tuple[Array,
     return jnp.concatenate([np.array(HEELS), extra]), crest * np.r_[np.zeros(len(HEELS)), 0, 1, -1]
 
 
-def _peak(arms: Array) -> tuple[Array, Array]:
-    """The greatest and its place, by a parabola through the three about it."""
-    at = jnp.clip(jnp.argmax(arms), 1, arms.size - 2)
+def _peak(arms: Array, end: Array) -> tuple[Array, Array]:
+    """The greatest up to the place `end`, and its place, by a parabola through three."""
+    within = jnp.where(np.arange(arms.size) <= end, arms, -jnp.inf)
+    at = jnp.clip(jnp.argmax(within), 1, arms.size - 2)
     before, here, after = arms[at + np.arange(-1, 2)]
     slope, bend = (after - before) / 2, 2 * here - before - after
     shift = jnp.where(bend > 0, jnp.clip(safe.divide(slope, bend), -1, 1), jnp.sign(slope))
+    shift = jnp.minimum(shift, end - at)
     return here + slope * shift - bend * shift**2 / 2, at + shift
 
 
 @stages.stage("the stability criteria", light=True)
-def _judged(heels: Array, arms: Array, heights: Array, gm: Array) -> Stability:
-    curve, (on_crest, in_trough) = arms[: len(HEELS)], arms[-2:] / np.sin(_SMALL)
+def _judged(
+    ship: Ship, heels: Array, arms: Array, heights: Array, flooding: Array, windage: Windage | None
+) -> Stability:
+    heel, curve = heels[: len(HEELS)], arms[: len(HEELS)]
+    on_crest, in_trough = arms[-2:] / np.sin(_SMALL)
+    reaches_30 = flooding >= HEELS[_THIRTY] - 1e-9
     # The area under the curve is the work of heeling, which has raised G above B.
-    to_30, to_40 = heights[_THIRTY] - heights[0], heights[-3] - heights[0]
-    greatest, place = _peak(curve)
+    to_40 = heights[-3] - heights[0]
+    to_30 = jnp.where(reaches_30, heights[_THIRTY] - heights[0], to_40)
+    greatest, place = _peak(curve, flooding / HEELS[1])
+    dry = jnp.where(heel <= flooding + 1e-9, curve, -jnp.inf)
+    beyond = jnp.where(place > _THIRTY, greatest, -safe.least(-dry[_THIRTY:]))
     return Stability(
-        heel=heels[: len(HEELS)],
+        heel=heel,
         arm=curve,
         area_to_30=to_30,
         area_to_40=to_40,
-        area_30_to_40=jnp.where(heels[-3] > HEELS[_THIRTY], to_40 - to_30, 0.0),
-        arm_beyond_30=jnp.where(place > _THIRTY, greatest, -safe.least(-curve[_THIRTY:])),
+        area_30_to_40=to_40 - to_30,
+        arm_beyond_30=jnp.where(reaches_30, beyond, 0.0),
         greatest_arm=greatest,
         angle_of_greatest_arm=place * HEELS[1],
-        gm=gm,
+        gm=ship.hydrostatics.gm,
         gm_on_crest=on_crest,
         gm_in_trough=in_trough,
+        flooding_angle=flooding,
+        weather=windage and weather(ship, windage, heel, curve, flooding),
     )
 
 
 @stages.of_stages
-def stability_of(ship: Ship, flooding: Array, height: Array | None) -> Stability:
+def stability_of(
+    ship: Ship, flooding: Array, height: Array | None, windage: Windage | None
+) -> Stability:
     ship = ship._standard().at_its_draft()
     heels, crests = _cases(ship.hull.length_pp, flooding, height)
-    return _judged(heels, *_solved(ship, heels, crests), ship.hydrostatics.gm)
-
-
-def warn_if_cut_off(ship: Ship, heel: ArrayLike = np.pi / 2) -> None:
-    """Offsets that end in a level line just above the water have hardly reached the deck."""
-    if not checks.is_concrete(ship, heel, profile := ship.hull.profile):
-        return
-    y, _, deck, has_deck, _ = jax.device_get(profile)
-    draft, beam, top = float(ship.draft), 2 * y.max(), deck[has_deck].max()
-    freeboard, level = top - draft, np.ptp(deck[has_deck]) < 0.01 * top
-    immersed = np.max(np.abs(heel), initial=0) > np.arctan2(2 * freeboard, beam)
-    if level and immersed and freeboard < max(0.1 * beam, 0.3 * draft):
-        warn(
-            f"The offsets end in a level line at z = {top:.3g} m, only {freeboard:.2g} m above the "
-            "water. If they stop below the deck, the righting arms are too small. Give offsets up "
-            "to the deck, or the hull file's depth to carry its sides up."
-        )
+    # What does not float the ship would only make these stages compile again.
+    bare = copied(ship, foils={}, mass_distribution=None, given_gyradii=None)
+    return _judged(bare, heels, *_solved(bare, heels, crests), flooding, windage)
 
 
 def _check_ship(ship: Ship) -> None:
     if not isinstance(ship, Ship):
         raise InputError(f"Stability needs a Ship with offsets, not a {type(ship).__name__}.")
+    ship.check_deck("Stability")
+
+
+def check_windage(ship: Ship, height: ArrayLike) -> None:
+    below = "windage_height is {:g} m, under the draft of {:g} m. Measure it from the baseline."
+    checks.require(np.greater, below, height, ship.draft)
 
 
 def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
@@ -163,7 +178,6 @@ def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
     checks.finite(heel=heel)
     degrees = "heel is {:g} rad, over half a turn. Give radians, not degrees."
     checks.expect(lambda angle: np.abs(angle) < 3.2, degrees, heel)
-    warn_if_cut_off(ship, heel)
     if not heel.size:
         return heel
     arms = _solved(ship._standard().at_its_draft(), heel.ravel(), np.zeros(heel.size))[0]
@@ -171,13 +185,19 @@ def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
 
 
 def intact_stability(
-    ship: Ship, *, flooding_angle: ArrayLike | None = None, wave_height: ArrayLike | None = None
+    ship: Ship,
+    *,
+    flooding_angle: ArrayLike | None = None,
+    wave_height: ArrayLike | None = None,
+    windage_area: ArrayLike | None = None,
+    windage_height: ArrayLike | None = None,
 ) -> Stability:
-    """The ship's `Stability`: its righting arms, the IS Code's general criteria, and GM in a wave.
+    """The ship's `Stability`: its righting arms, the IS Code's criteria, and GM in a wave.
 
     `flooding_angle` (rad) is the heel at which an opening immerses. The wave is as long as the ship
     and `wave_height` (m) from trough to crest, by default Lpp/60. The ship is balanced on it as if
-    it stood still. A `UTank`'s free surface counts as a rise of G. Add any other's to `kg`.
+    it stood still. Free surfaces count as a rise of G. The weather criterion is checked if the
+    side above water has a `windage_area` (m²), centred at `windage_height` (m) above the baseline.
 
     >>> import diffsea
     >>> ship = diffsea.Ship(diffsea.parametric_ship(), draft=6.0, kg=6.5)
@@ -190,5 +210,11 @@ def intact_stability(
     checks.require(lambda a: (a > 0) & (a <= np.pi), angle, flooding)
     if wave_height is not None:
         checks.non_negative(wave_height=(wave_height := checks.real(wave_height)))
-    warn_if_cut_off(ship)
-    return stability_of(ship, flooding, wave_height)
+    if (windage_area is None) != (windage_height is None):
+        raise InputError("The weather criterion needs both windage_area and windage_height.")
+    windage = None
+    if windage_area is not None and windage_height is not None:
+        windage = Windage(*checks.scalars(windage_area=windage_area, windage_height=windage_height))
+        checks.positive(windage_area=windage_area)
+        check_windage(ship, windage_height)
+    return stability_of(ship, flooding, wave_height, windage)

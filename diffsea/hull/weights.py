@@ -3,12 +3,15 @@
 import equinox as eqx
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
 from diffsea.numerics import checks, safe
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.roots import find_root_pair
+
+_MASSES = 101
 
 
 class MassDistribution(eqx.Module):
@@ -57,8 +60,11 @@ class MassDistribution(eqx.Module):
         return eqx.tree_at(lambda masses: masses.mass, self, total * fractions(tilt))
 
 
-def like_buoyancy(x: Array, area: Array, distinct: Array) -> MassDistribution:
-    """A start for the default: mass follows the section areas, with a tenth spread evenly."""
-    return MassDistribution(
-        x, trapezoid_weights(x) * (0.9 * area + 0.1 * area.mean(where=distinct))
-    )
+def like_buoyancy(ends: Array, x: Array, area: Array) -> MassDistribution:
+    """A start for the default: mass follows the section areas, with a tenth spread evenly.
+
+    The masses have places of their own between the hull's `ends`, whatever its stations.
+    """
+    places = ends[0] + (ends[-1] - ends[0]) * np.linspace(0, 1, _MASSES)
+    area = jnp.interp(places, x, area)
+    return MassDistribution(places, trapezoid_weights(places) * (0.9 * area + 0.1 * area.mean()))

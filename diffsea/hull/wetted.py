@@ -17,8 +17,8 @@ from diffsea.hull.sections import Section, wetted_section
 from diffsea.numerics import safe, stages
 from diffsea.numerics.quadrature import to_nodes, trapezoid_weights
 
-# Fractions of Lpp. The lowest layer of each station is taken as a box of equal area and breadth,
-# so that a bottom that is nearly flat emerges as smoothly as one that is flat.
+# Fractions of Lpp. The lowest layer of each station is taken as a trapezium of equal area and
+# breadth, so that a round or a nearly flat bottom emerges as smoothly as a flat one.
 _LAYER = 1.5e-3
 _FULL_TRANSOM = 4e-3  # the immersion at which a transom counts in full
 _STEP = 5e-3  # the length within which a rise of the keel is a step
@@ -54,8 +54,8 @@ class WettedHull(eqx.Module):
     sections: Section  # the stations, and then the bottoms of the two on either side of each end
     blend: Float[Array, "stations 4"]  # of those four; zero for a node that is its own station
     own: Nodes  # 1 for such a node, but falling to 0 in a dry hollow of the keel
-    fill: Nodes  # how much of the lowest layer is under water
-    depth: Nodes  # of that layer's bottom
+    fill: Nodes  # the part of a section's area that counts, while only its lowest layer is wet
+    depth: Nodes
     distinct: Bool[Array, " stations"]  # false for a station that only pads the arrays
     length_pp: Float[Array, ""]
 
@@ -182,22 +182,25 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     z = jnp.where(edge, jnp.where(squat, 1.01 * layer, z), profile.crowned[1] - lowest[:, None])
     bottom, small = clip(y, z - layer, length), 1e-6 * length
     mean = (bottom.area + small * layer) / (jnp.abs(bottom.breadth) + small)
-    thickness = jnp.where(mean > 1.000001 * layer, layer, jnp.maximum(mean, 0.1 * layer))
+    # If the breadth grows as a power of the height, this flat gives it the right slope at the top.
+    flat = jnp.where(mean > 1.000001 * layer, 1.0, 2 - layer / jnp.maximum(mean, layer / 2))
     sunk = waterline_height(hull.x, length, draft, trim) - lowest
-    depth = sunk - layer + thickness
 
     # The margin keeps a keel that lies on the waterline dry, however its depth is rounded.
     margin = 3e-8 * length
-    x, around, blend = _ends(hull.x, depth - margin)
-    depth = jnp.where(depth > margin, depth, 0.0)
-    fill = jnp.minimum(depth / thickness, 1.0)
+    x, around, blend = _ends(hull.x, sunk - margin)
+    depth = jnp.where(sunk > margin, sunk, 0.0)
+    wet = jnp.minimum(depth / layer, 1.0)
+    width = flat + (1 - flat) * wet
+    fill = wet * safe.divide(flat + width, (1 + flat) * width, 1.0)
     fixed = jax.lax.stop_gradient(depth)
     hollow = (
         jnp.minimum(jax.lax.cummax(fixed), jax.lax.cummax(fixed, reverse=True)) > fixed + margin
     )
-    own = jnp.where(hollow, fill, depth > 0)
+    own = jnp.where(hollow, wet, depth > 0)
 
     rows = jnp.concatenate([np.arange(x.size), around])
     cut = jnp.concatenate([jnp.maximum(sunk, layer), jnp.full(4, layer)])
-    sections = clip(y[rows], z[rows] - cut[:, None], length)
+    width = jnp.concatenate([width, flat[around]])
+    sections = clip(y[rows] * width[:, None], z[rows] - cut[:, None], length)
     return WettedHull(x, sections, blend, own, fill, depth, hull._distinct, length)

@@ -1,10 +1,11 @@
 """A service life: a scatter diagram, with the time shared among loadings, speeds and headings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion, unlimited
@@ -13,7 +14,7 @@ from diffsea.long_term import limits, statistics
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent
 from diffsea.motions.sea_grid import Cells
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, slopes, stages
 from diffsea.waves.scatter import Scatter
 
 
@@ -27,6 +28,12 @@ def uniform_rose(heading_deg: ArrayLike) -> Array:
     return (above + below) / twins.sum(axis=1)
 
 
+def spans_the_compass(heading_deg: ArrayLike) -> bool:
+    """Whether the headings and their mirror images leave no gap of more than a right angle."""
+    both = np.sort(np.outer([1, -1], heading_deg).ravel() % 360)
+    return bool(np.diff(both, append=both[0] + 360).max() < 90.001)
+
+
 def _cell(criterion: Criterion, motions: Motions) -> Any:
     if isinstance(criterion, Amplitude):
         return criterion.process(motions).moment(0), criterion.process(motions).moment(2)
@@ -38,17 +45,38 @@ def _in_cells(criterion: Criterion, cells: Cells, hs: Array, ratios: Equivalent)
     return limits.in_every_cell(partial(_cell, criterion), cells, hs, ratios)
 
 
+def _once(function: Callable[[Criterion], Any]) -> Callable[[Criterion], Any]:
+    found: dict[int, Any] = {}
+
+    def remembered(criterion: Criterion) -> Any:
+        if id(criterion) not in found:
+            found[id(criterion)] = function(criterion)
+        return found[id(criterion)]
+
+    return remembered
+
+
 def in_condition(
-    cells: Cells, scatter: Scatter, limited: Sequence[Criterion], summed: Mapping[str, Criterion]
+    cells: Cells,
+    scatter: Scatter,
+    sides: Sequence[Mapping[str, Criterion]],
+    limited: Sequence[str],
+    summed: Sequence[str],
 ) -> dict[str, Any]:
-    """One condition's limiting heights, and the criteria to sum, in every cell."""
+    """One condition's limiting heights, and the criteria to sum in every cell, for each side.
+
+    A criterion that the `sides` share is found once.
+    """
     found: dict[str, Any] = {}
     if limited:
-        found["heights"], found["jumps"] = limits.heights_on(cells, limited)
+        heights = _once(lambda criterion: limits.heights_of(criterion, cells))
+        each = [slopes.stack([heights(side[name]) for name in limited]) for side in sides]
+        found["heights"], found["jumps"] = slopes.stack(each)
         found["findings"] = limits.diagnose_scatter(cells, scatter)
     if summed:
         seas = cells, scatter.hs, limits.damping_ratios(cells, scatter.hs)
-        found["cells"] = {name: _in_cells(unlimited(c), *seas) for name, c in summed.items()}
+        values = _once(lambda criterion: _in_cells(unlimited(criterion), *seas))
+        found["cells"] = {n: slopes.stack([values(side[n]) for side in sides]) for n in summed}
     return found
 
 

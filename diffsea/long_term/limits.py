@@ -13,6 +13,7 @@ from diffsea.criteria.base import Criterion, log_usage, log_value
 from diffsea.errors import InputError
 from diffsea.hull.ship import Ship
 from diffsea.motions.cautions import Findings, warn_of
+from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent
 from diffsea.motions.sea_grid import Cells, solve_grid
@@ -24,6 +25,7 @@ from diffsea.numerics.roots import Root, find_root
 from diffsea.numerics.spline import spline_weights
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.response import as_condition, respond
+from diffsea.waves.encounter import is_oblique
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
 
@@ -146,11 +148,12 @@ def _for_period(criterion: Criterion, cells: Cells, spectrum: Array) -> Root:
     hs, residual = _limiting_height(at, criterion.counts_events)
     found = jnp.clip(unit.grown(hs)[0], LOWEST_HS, HIGHEST_HS)
     found = jnp.where(hs < 0.999 * HIGHEST_HS, found, HIGHEST_HS)  # even if fins add to the roll
-    return Root(jnp.where(hs > 1.001 * _LEAST_TRIED, found, LOWEST_HS), residual)
+    found = jnp.where(hs > 1.001 * _LEAST_TRIED, found, LOWEST_HS)
+    return Root(jnp.where(jnp.isnan(residual), jnp.nan, found), residual)
 
 
 @stages.stage("a criterion's limiting wave heights")
-def _heights(criterion: Criterion, cells: Cells) -> tuple[Float[Array, " periods"], Array]:
+def heights_of(criterion: Criterion, cells: Cells) -> tuple[Float[Array, " periods"], Array]:
     hs, residual = chunked_map(partial(_for_period, criterion, cells), cells.spectra, chunk=20)
     inside = (hs > 1.001 * LOWEST_HS) & (hs < 0.999 * HIGHEST_HS)
     return hs, jnp.any(inside & (jnp.abs(residual) > 1e-3))
@@ -160,7 +163,7 @@ def heights_on(
     cells: Cells, criteria: Sequence[Criterion]
 ) -> tuple[Float[Array, "criteria periods"], Bool[Array, " criteria"]]:
     """The limiting Hs, and whether a criterion jumps past its limit, so that no height meets it."""
-    return slopes.stack([_heights(criterion, cells) for criterion in criteria])
+    return slopes.stack([heights_of(criterion, cells) for criterion in criteria])
 
 
 def limiting_heights(
@@ -180,6 +183,10 @@ def limiting_heights(
     if not (chosen := listed(criteria)):
         raise InputError("There are no criteria. Give at least one, with a limit.")
     cells = _standard(checked_cells(ship, scatter, speed, heading), *chosen)
+    for criterion in chosen:
+        criterion.check(
+            cells.vessel, checks.is_concrete(cells) and is_oblique(cells.spread.heading)
+        )
     heights, jumps = heights_on(cells, chosen)
     checks.expect(np.logical_not, f"Here {JUMPS}", jumps)
     return stages.as_arrays(heights)
@@ -211,7 +218,7 @@ def operability(
 class SafeSpeeds(NamedTuple):
     highest: Array
     exists: Array
-    cause: Array  # the index of the criterion that sets it, or −1 if none does
+    cause: Array  # the index of the criterion that sets it, their count for the controls, or −1
     speeds: Array  # a fine scan, and the worst criterion's excess there
     worst: Array
 
@@ -233,27 +240,42 @@ def _tried(vessel: Vessel, top_speed: Array) -> Float[Array, " speeds"]:
 def speed_and_cause(
     vessel: Vessel, criteria: Sequence[Criterion], sea: Sea, heading: Array, top_speed: Array
 ) -> SafeSpeeds:
-    def logs(speed: Array) -> list[Array]:
+    return safest(criteria, *scanned(vessel, criteria, sea, heading, top_speed))
+
+
+def scanned(
+    vessel: Vessel, criteria: Sequence[Criterion], sea: Sea, heading: Array, top_speed: Array
+) -> tuple[list[Array], Array | None, Array]:
+    """Each criterion's logarithm and the damping of any control loops, and the speeds of those."""
+
+    def at(speed: Array) -> tuple[list[Array], Array | None]:
         motions = solve_grid(vessel, sea, speed, heading).motions(sea)
-        return [log_value(criterion, motions) for criterion in criteria]
+        loops = vessel.with_hull("A loop").loop_damping(speed) if vessel.has_loops else None
+        return [log_value(criterion, motions) for criterion in criteria], loops
 
     speeds = _tried(vessel, top_speed)
-    return _safest(criteria, stages.each(logs, speeds, chunk=1), speeds)
+    logs, loops = stages.each(at, speeds, chunk=1)
+    return logs, loops, speeds
 
 
 @stages.stage("the safe speed", light=True)
-def _safest(criteria: Sequence[Criterion], logs: list[Array], speeds: Array) -> SafeSpeeds:
+def safest(
+    criteria: Sequence[Criterion], logs: list[Array], loops: Array | None, speeds: Array
+) -> SafeSpeeds:
     def speed(fraction: Array) -> Array:
         return speeds[0] + fraction * (speeds[-1] - speeds[0])
 
     # Far from a limit the logarithm of a rate is huge, and would make the spline ring.
     table = jnp.arcsinh(jnp.stack(list(map(excess, criteria, logs)), axis=1))
     fractions = jnp.linspace(0, 1, SPEEDS)
-    holds = (table <= 0).all(axis=1)
+    unstable = jnp.full(SPEEDS, -1e3) if loops is None else LEAST_LOOP_DAMPING - loops
+    holds = (table <= 0).all(axis=1) & (unstable <= 0)
     last = SPEEDS - 1 - jnp.argmax(holds[::-1])
 
     def between(fraction: Array) -> Array:
-        return spline_weights(fraction, SPEEDS) @ table
+        # A ship at rest is neutral under its autopilot, and a spline would ring about that.
+        controls = jnp.interp(fraction, fractions, unstable)
+        return jnp.append(spline_weights(fraction, SPEEDS) @ table, controls)
 
     start = fractions[jnp.minimum(last, SPEEDS - 2)]
     fraction = find_root(lambda s: -safe.least(-between(s)), start, start + fractions[1]).value
@@ -274,12 +296,15 @@ def safe_speed(
     """The highest speed (m/s) up to `top_speed` at which every criterion is within its limit.
 
     It is zero if there is none. `heading` is in rad (π is head seas). The result is interpolated
-    between 13 speeds, and lower speeds may still miss a limit, as in roll.
+    between 13 speeds, and lower speeds may still miss a limit, as in roll. No speed is safe at
+    which the ship is unstable under its controls.
     """
     checks.non_negative(top_speed=top_speed)
     vessel = as_vessel(ship)
     vessel.check_speed(top_speed)
     chosen, condition = listed(criteria), as_condition(top_speed, heading)[::-1]
+    for criterion in chosen:
+        criterion.check(vessel, checks.is_concrete(heading) and is_oblique(heading))
     standard = vessel._standard() if stages.is_ours(chosen) else vessel
     speed = speed_and_cause(standard, chosen, sea, *condition).highest
     if checks.is_concrete(speed):

@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike
 from diffsea.criteria.base import Criterion
 from diffsea.hull.ship import Ship
 from diffsea.long_term import limits
-from diffsea.motions.hull_vessel import HullVessel
+from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING, HullVessel
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, safe, stages
 from diffsea.numerics.batching import chunked_map
@@ -74,17 +74,18 @@ def passage_on(
     calm = plant.calm_speed()
     top = 1.1 * calm  # a following wind or sea may help
 
-    def solved(speed: Array) -> tuple[Array, Array]:
+    def solved(speed: Array) -> tuple[Array, Array, Array]:
         cells = limits.solve_cells(vessel, scatter, speed, heading)
         seas = jax.vmap(lambda spectrum: cells.row(spectrum, 1.0).process.variance)(cells.spectra)
         waves = added.per_component(cells.motions(cells.spectra[0], 1.0), powering.added_method)
         heights = jnp.full((1, scatter.period.size), limits.HIGHEST_HS)
         if criteria:
             heights = limits.heights_on(cells, criteria)[0]
+        loops = vessel.loop_damping(speed) if vessel.has_loops else jnp.ones(())
         # A limit that is never reached would make a spline of the height itself ring.
-        return 2 * seas @ waves, 1 / (1 + heights)
+        return 2 * seas @ waves, 1 / (1 + heights), loops
 
-    waves, nearness = chunked_map(solved, top * np.linspace(0, 1, _SOLVED), chunk=1)
+    waves, nearness, loops = chunked_map(solved, top * np.linspace(0, 1, _SOLVED), chunk=1)
     nodes = np.linspace(0, 1, _STEPS + 1)
     at_nodes, at_middles = (
         jax.vmap(lambda s: spline_weights(s, _SOLVED))(points)
@@ -102,6 +103,8 @@ def passage_on(
     rise = jnp.maximum(jnp.diff(needed, axis=0), 1e-6 * plant.engine_power)
     driven = jnp.clip((plant.engine_power - needed[:-1]) / rise, 0, 1)
     within = safe.smoothstep(0.5 + (highest[:, None] - hs) / (2 * thickness))
+    stable = jnp.interp(nodes[1:], np.linspace(0, 1, _SOLVED), loops) >= LEAST_LOOP_DAMPING
+    within *= stable[:, None, None]
     # The chance that the ship makes each step of speed, and so that it stops at each node.
     makes = jax.lax.cummax(driven * within, axis=0, reverse=True)
     stops = -jnp.diff(jnp.concatenate([jnp.ones_like(makes[:1]), makes, 0 * makes[:1]]), axis=0)
@@ -126,7 +129,10 @@ def passage(
     """
     vessel = as_vessel(ship).with_hull("The sustained speed")
     checks.finite(heading=heading)
+    vessel.check_speed(np.inf)  # whatever the engine gives
     chosen = limits.listed(criteria)
+    for criterion in chosen:
+        criterion.check(vessel, False)
     standard = vessel._standard() if stages.is_ours(chosen) else vessel
     found, calm = passage_on(standard, chosen, scatter, powering, checks.real(heading))
     if checks.is_concrete(found):

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from diffsea.errors import warn
@@ -31,10 +30,8 @@ _PASSED = dict(
 def diagnose(motions: Motions, sea: Sea) -> Findings:
     motions, sea = jax.lax.stop_gradient((motions, sea))
     held = safe.divide(16 * motions.process.variance.sum(), sea.hs**2, 1.0)
-    # A band that the user chose is meant to leave something out.
-    chosen = any(system.omega_range is not None for system in sea.systems)
     roll = motions.process.channel(DOFS.index("roll")).std()
-    in_sea = dict(held=held, least_held=jnp.asarray(0.5 if chosen else 0.9), roll=roll)
+    in_sea = dict(held=held, roll=roll)
     if fittings := motions.vessel.fittings:
         in_sea |= fittings.usage(motions.process, motions.speed)
     weight = safe.divide(motions.process.variance, motions.process.variance.sum())
@@ -47,7 +44,7 @@ def _in_a_sea(found: Findings) -> Iterator[Caution]:
     if "undamped" in found:
         yield Caution(
             "roll has no viscous damping, so it is overstated. "
-            "Give the loading a roll_damping_ratio or roll_damping.",
+            "Leave out the roll_damping_ratio of 0 to have Ikeda's.",
             found["undamped"] & found["rolls"],
         )
     if not sea:  # a scatter diagram, whose roughest seas are bound to pass these
@@ -55,7 +52,7 @@ def _in_a_sea(found: Findings) -> Iterator[Caution]:
     steep = "RMS roll is above 15°. Linear theory holds only for smaller angles."
     yield Caution(steep, sea["roll"] > np.radians(15))
     yield from (Caution(words, sea[name] > 1) for name, words in _PASSED.items() if name in sea)
-    if np.any(sea["held"] < sea["least_held"]):
+    if np.any(sea["held"] < 0.5):  # only a band that the user chose can hold so little
         yield Caution(
             f"The band of frequencies holds {np.min(sea['held']):.0%} of the sea's energy. "
             "Widen the sea's omega_range."
@@ -73,7 +70,7 @@ def warn_of(
     if not checks.is_concrete(found):
         return
     found = jax.device_get(found)
-    kind.check_stability(found)
+    kind.check_findings(found)
     for message, where in (*kind.cautions(found), *(_in_a_sea(found) if "sea" in found else ())):
         if where is None:
             warn(message)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, Complex, Float
 
 from diffsea.motions.roll_damping import Fins, RollCompliance
@@ -65,6 +66,7 @@ class RigidBody(NamedTuple):
     roll_stiffness: Float[Array, ""]
     critical_roll_damping: Float[Array, ""]
     roll_damping_ratio: Float[Array, ""]
+    free_surface: Float[Array, ""] | None = None  # of slack tanks, as a loss of GM
 
     def vertical_motions(self, radiation: Array, force: Array, omega_e: Array) -> Array:
         """Heave and pitch, for the heave force and the pitch moment."""
@@ -97,6 +99,10 @@ class RigidBody(NamedTuple):
         Only its sway is held down, afterwards.
         """
         heave, pitch = self.vertical_motions(radiation.vertical, force[2::2], omega_e)
+        if self.free_surface is not None:
+            # Slack liquid lies square to the apparent gravity, so sway heels it as roll does.
+            slack = self.free_surface * omega_e**2 * np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]])
+            radiation = radiation._replace(lateral=radiation.lateral + slack)
         drift = drift_frequency(omega, omega_e)
         felt = jnp.sqrt(omega_e**2 + (1e-3 * drift) ** 2) if steered else drift
         own, follow, rolling = condense_roll(radiation.lateral, self.inertia, omega_e, felt)

@@ -160,7 +160,7 @@ class Fittings(eqx.Module):
 
     def times(self, control: Control, speed: Array) -> tuple[Array, Array]:
         slowest = self.steerage_way
-        return control._times(self.length / safe.at_least(speed, slowest, slowest / 2))
+        return control._times(self.length, self.g, safe.at_least(speed, slowest, slowest / 2))
 
     def gain(self, control: Control, s: Array, speed: Array) -> Array:
         rate, lag = self.times(control, speed)
@@ -243,11 +243,11 @@ def stopped_variance(variance: Array) -> Array:
     return variance * (erf(a) - 2 / np.pi**0.5 * a * jnp.exp(-(a**2))) + jax.lax.erfc(a)
 
 
-def in_regular_roll(foil: Foil, amplitude: ArrayLike, omega: Array) -> Foil:
+def in_regular_roll(foil: Foil, ship: Ship, amplitude: ArrayLike, omega: Array) -> Foil:
     """With no limit on its angle, and the gains that give the first harmonic of the limited one."""
     if not ((control := foil.control) and control._saturates):
         return foil
-    rate, lag = control._times(jnp.ones(()))
+    rate, lag = control._times(ship.hull.length_pp, ship.g, 1.0)
     demand = amplitude * safe.magnitude((control.gain + 1j * omega * rate) / (1 + 1j * omega * lag))
     r = 1 / jnp.maximum(demand / control.max_angle, 1 + 1e-6)  # type: ignore[operator]
     share = 2 / np.pi * (jnp.arcsin(r) + r * jnp.sqrt(1 - r**2))

@@ -26,7 +26,7 @@ from diffsea.motions.girder import shear_and_moment, water_on_sections
 from diffsea.motions.lateral_roots import Lateral
 from diffsea.motions.roll_damping import RollLaw
 from diffsea.motions.vessel import Caution, Components, Quadrature, Vessel, default_cut_off
-from diffsea.numerics import stages
+from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied
 from diffsea.waves.encounter import encounter_frequency, excites_roll
 
@@ -35,6 +35,19 @@ UNSTABLE_LOOP = (
     "the ship is unstable under its controls, so its motions would grow without limit. Check the "
     "gains' signs. An autopilot needs more rate_gain at a lower speed, a larger rudder, or a skeg."
 )
+_UNDER_WAY = 0.05  # a Froude number
+
+
+def check_decay_speed(ship: Ship, speed: ArrayLike) -> None:
+    if isinstance(test := ship.roll_damping, DecayDamping) and test.speed is None:
+        checks.require(
+            lambda u, length, g: u <= _UNDER_WAY * np.sqrt(g * length),
+            "The decay test has no speed, so the roll damping under way is not known. "
+            "Give the test its speed, which is 0 if it was at rest.",
+            speed,
+            ship.hull.length_pp,
+            ship.g,
+        )
 
 
 class _Rolling(NamedTuple):
@@ -118,6 +131,15 @@ class HullVessel(Vessel):
     def freeboard(self, x: ArrayLike) -> Array:
         return self.ship.freeboard(x)
 
+    def deck_half_breadth(self, x: ArrayLike) -> Array:
+        return self.ship.hull.deck_half_breadth(x)
+
+    def check_deck(self, purpose: str) -> ArrayLike:
+        return self.ship.check_deck(purpose)
+
+    def check_speed(self, speed: ArrayLike) -> None:
+        check_decay_speed(self.ship, speed)
+
     def outline(self) -> Hull:
         return self.ship.hull
 
@@ -127,9 +149,11 @@ class HullVessel(Vessel):
     def particulars(self) -> dict[str, Array]:
         fields = dataclasses.fields(self.hydrostatics)
         heave, _, pitch, roll = 2 * np.pi / self.natural_frequencies
-        tank: dict[str, Any] = {}
-        if self.ship.tank and self.fittings and self.fittings.tank:
-            tank = dict(free_surface=self.ship._loss_of_gm(), tank_period=self.fittings.tank.period)
+        ship, tank = self.ship, dict[str, Any]()
+        if ship.tank or ship.free_surface is not None:
+            tank["free_surface"] = ship._loss_of_gm() + ship._slack
+        if self.fittings and self.fittings.tank:
+            tank["tank_period"] = self.fittings.tank.period
         return {field.name: getattr(self.hydrostatics, field.name) for field in fields} | dict(
             heave_period=heave, roll_period=roll, pitch_period=pitch, **tank
         )
@@ -170,7 +194,9 @@ class HullVessel(Vessel):
             self.critical_roll_damping,
         )
         inertia, vertical, roll, critical = (term / self.inertia[2] for term in terms)
-        return RigidBody(inertia, vertical, roll, critical, self.ship.roll_damping_ratio)
+        return RigidBody(
+            inertia, vertical, roll, critical, self.ship.roll_damping_ratio, self.ship.free_surface
+        )
 
     def free_roll(self, speed: Array, foils: Fittings | None = None) -> tuple[Array, Array]:
         """The natural frequency of roll with sway and yaw free, and the waves' damping ratio."""
@@ -209,6 +235,9 @@ class HullVessel(Vessel):
             else:
                 solved, lift = self._in_decay(source, speed), unit * ikeda.lift(p)
                 law = roll_damping.decay_law(source, solved, held / omega, lift, speed)
+                if source.speed is None:
+                    unknown = speed > _UNDER_WAY * jnp.sqrt(self.g * self.length_pp)
+                    law = copied(law, linear=jnp.where(unknown, jnp.nan, law.linear))
         law = copied(law, linear=law.linear + ship.roll_damping_ratio)
         least = law.regular(0.0) if source else law.linear
         pole = omega * (1 + 1j * jnp.sqrt((waves + least) ** 2 + 2e-4**2))
@@ -241,11 +270,11 @@ class HullVessel(Vessel):
         if not self._depends_on_sea:
             return self
         foils = {
-            n: in_regular_roll(f, amplitude, self.roll_frequency)
+            n: in_regular_roll(f, self.ship, amplitude, self.roll_frequency)
             for n, f in self.ship.foils.items()
         }
         ratio = self.roll_law(speed)[0].regular(amplitude)
-        ship = copied(self.ship, roll_damping_ratio=ratio, roll_damping=None, foils=foils)
+        ship = copied(self.ship, given_roll_damping_ratio=ratio, roll_damping=None, foils=foils)
         return copied(self, ship=ship)
 
     def by_sections(
@@ -355,8 +384,6 @@ class HullVessel(Vessel):
         )
         if self.has_loops:
             found["loop_damping"] = self.loop_damping(speed)
-        if isinstance(source, DecayDamping) and source.speed is None:
-            found["decay_under_way"] = speed > 0.05 * jnp.sqrt(self.g * self.length_pp)
         return found | dict(
             gm=self.hydrostatics.gm,
             rolls=excites_roll(heading),
@@ -365,9 +392,11 @@ class HullVessel(Vessel):
         )
 
     @classmethod
-    def check_stability(cls, found: dict[str, Any]) -> None:
+    def check_findings(cls, found: dict[str, Any]) -> None:
         if not np.all(found["gm"] > 0) and np.any(found["rolls"]):
             raise InputError(f"{_unstable(found)} Lower kg or widen the hull.")
+        if np.any(found.get("loop_damping", 1.0) < LEAST_LOOP_DAMPING):
+            raise InputError(f"At this speed {UNSTABLE_LOOP}")
 
     @classmethod
     def cautions(cls, found: dict[str, Any]) -> Iterator[Caution]:
@@ -376,13 +405,6 @@ class HullVessel(Vessel):
             yield Caution(f"{_unstable(found)} {valid}")
         if np.any(found["rolls"]):
             yield from map(Caution, roll_damping.out_of_range(found["damping"]))
-        if "decay_under_way" in found:
-            yield Caution(
-                "the decay test has no speed, so it is used as it stands. If it was at rest, roll "
-                "is overstated under way: give it speed = 0, which adds the hull's lift.",
-                found["decay_under_way"] & found["rolls"],
-            )
-        yield Caution(UNSTABLE_LOOP, found.get("loop_damping", 1.0) < LEAST_LOOP_DAMPING)
         for name, wet in found["wet"].items():
             if (least := np.min(wet)) < 0.95:
                 yield Caution(

@@ -21,7 +21,8 @@ DOFS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 
 
 def default_cut_off(length: Array, g: Array) -> Array:
-    return jnp.maximum(2.5, 8 * jnp.sqrt(g / length))
+    """The frequency of a wave a sixteenth as long as the ship."""
+    return 10 * jnp.sqrt(g / length)
 
 
 class Quadrature(NamedTuple):
@@ -111,6 +112,14 @@ class Vessel(eqx.Module):
         """Height (m) of the deck edge above still water, at `x` m from the aft perpendicular."""
 
     @abc.abstractmethod
+    def deck_half_breadth(self, x: ArrayLike) -> Array:
+        """Half-breadth (m) of the deck edge at `x` m from the aft perpendicular; NaN if unknown."""
+
+    @abc.abstractmethod
+    def check_deck(self, purpose: str) -> ArrayLike:
+        """Refuse `purpose` if the deck's height is not known. Under a trace, NaN if so, or 0."""
+
+    @abc.abstractmethod
     def outline(self) -> Hull:
         """The hull, or a box that stands for it, within which a deck is mapped."""
 
@@ -179,8 +188,8 @@ class Vessel(eqx.Module):
         return {}
 
     @classmethod
-    def check_stability(cls, found: dict[str, Any]) -> None:
-        """Refuse a ship that `diagnose` found unable to float upright."""
+    def check_findings(cls, found: dict[str, Any]) -> None:
+        """Refuse what `diagnose` found to leave the motions unknown, such as a negative GM."""
 
     @classmethod
     def cautions(cls, found: dict[str, Any]) -> Iterator[Caution]:

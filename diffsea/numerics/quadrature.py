@@ -1,11 +1,12 @@
 """Integration rules."""
 
 import math
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Complex, Float
+from jaxtyping import Array, ArrayLike, Complex, Float, Int
 
 from diffsea.numerics.constants import table
 from diffsea.numerics.trig import cis, cos_sin, horner
@@ -42,6 +43,31 @@ def moment_weights(x: Float[Array, " n"]) -> Float[Array, "3 n"]:
         return (b - a)[None] * jnp.stack([jnp.full_like(a, 0.5), (2 * near + far) / 6, second])
 
     return to_nodes(towards(a, b), towards(b, a))
+
+
+class Samples(NamedTuple):
+    """Stations' sections at places `x`, with `moment_weights`. Several may share a place."""
+
+    station: Int[Array, " samples"]
+    x: Float[Array, " samples"]
+    weights: Float[Array, "3 samples"]
+
+
+def without_gaps(x: Float[Array, " n"], count: int = 24) -> Samples:
+    """The stations, and `count` even places at which both neighbours are taken in proportion.
+
+    A wave or a heeled waterline can then be followed along a parallel body that has no stations.
+    """
+    even = x[0] + (x[-1] - x[0]) * (np.arange(count) + 0.5) / count
+    fore = jnp.clip(jnp.sum(x[None] <= even[:, None], axis=1), 1, x.size - 1)
+    share = ((even - x[fore - 1]) / (x[fore] - x[fore - 1]))[None]
+    order = jnp.argsort(both := jnp.concatenate([x, even]), stable=True)
+    own, added = jnp.split(moment_weights(both[order])[:, jnp.argsort(order)], [x.size], axis=1)
+    return Samples(
+        jnp.concatenate([np.arange(x.size), fore - 1, fore]),
+        jnp.concatenate([x, even, even]),
+        jnp.concatenate([own, added * (1 - share), added * share], axis=1),
+    )
 
 
 def _sinc_and_slopes(theta: Array) -> tuple[Array, Array, Array]:

@@ -6,8 +6,8 @@ then depends on the length of a list, or on what is done with its results.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
@@ -18,6 +18,7 @@ from jax.custom_derivatives import SymbolicZero
 from jax.extend.core import get_opaque_trace_state
 
 from diffsea import compiling
+from diffsea.errors import setting
 from diffsea.numerics import slopes
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.slopes import WIDTH, Sloped
@@ -57,23 +58,14 @@ def is_ours(*values: Any) -> bool:
     return _is_ours(jax.tree.structure(values))
 
 
-@contextmanager
-def _setting(flag: ContextVar, on: bool) -> Iterator[None]:
-    token = flag.set(on)
-    try:
-        yield
-    finally:
-        flag.reset(token)
-
-
 def planning(on: bool = True) -> AbstractContextManager:
     """Within it a stage only starts to compile, and returns zeros. Loops run once."""
-    return _setting(_PLANNING, on)
+    return setting(_PLANNING, on)
 
 
 def joining() -> AbstractContextManager:
     """Within it results stay in NumPy, since they only pass to the next stage."""
-    return _setting(_JOINING, True)
+    return setting(_JOINING, True)
 
 
 def as_arrays(tree: Any) -> Any:

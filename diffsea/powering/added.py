@@ -27,6 +27,7 @@ from diffsea.waves.sea import Sea
 
 METHODS = ("strip", "snnm")
 FASTEST = 0.3
+_PLACES = 81
 TOO_FAST = f"the Froude number is above {FASTEST}, where added resistance may be much too high"
 
 
@@ -41,21 +42,28 @@ def radiated(
     them on as they came, with m = κ, and that costs it nothing.
     """
     wetted, k = vessel.ship.wetted, wave_number(omega, vessel.g)
-    x, kappa = (wetted.x - vessel.hydrostatics.lcb)[None], k * direction_cosines(heading)[0]
+    # The wave's phase must be followed where the stations are far apart.
+    places = wetted.x[0] + (wetted.x[-1] - wetted.x[0]) * np.linspace(0, 1, _PLACES)
+    between = jax.vmap(lambda unit: jnp.interp(places, wetted.x, unit))(np.eye(wetted.x.size))
+    x, kappa = (places - vessel.hydrostatics.lcb)[None], k * direction_cosines(heading)[0]
     omega_e = omega - kappa * speed
     # The wave is felt at the section's mean depth, and under a bulb's narrow neck no deeper.
     mean = wetted.area / (wetted.breadth + 1e-6 * vessel.length_pp)
     felt = mean / (1 + safe.divide(mean, 1.5 * wetted.depth + 1e-6) ** 6) ** (1 / 6)
-    water, phase = omega[:, None] * jnp.exp(-k[:, None] * felt[None]), cis(-kappa[:, None] * x)
+    water, phase = (
+        omega[:, None] * jnp.exp(-k[:, None] * (felt @ between)[None]),
+        cis(-kappa[:, None] * x),
+    )
     heave, pitch = raos[2][:, None], raos[4][:, None]
     hull = omega_e[:, None] * (heave - x * pitch) - 1j * speed * pitch
     # |V|² (m − κ) = −Im V* (∂/∂x + iκ) V, and `change` is the last factor times each node's dx.
-    dx, ends = trapezoid_weights(wetted.x)[None], jnp.pad(water, [(0, 0), (1, 1)], mode="edge")
+    dx, ends = trapezoid_weights(places)[None], jnp.pad(water, [(0, 0), (1, 1)], mode="edge")
     change = (1j * kappa[:, None] * hull - omega_e[:, None] * pitch) * dx
     change -= (ends[:, 2:] - ends[:, :-2]) / 2 * phase
     flux = -jnp.imag(jnp.conj(hull - water * phase) * change)
+    damping = vessel.flow.section_damping(omega_e, speed) @ between
     # No wave can run aft with more momentum than a head sea has, so thrust here is an error.
-    return jnp.maximum(jnp.sum(vessel.flow.section_damping(omega_e, speed) * flux, axis=1) / 2, 0)
+    return jnp.maximum(jnp.sum(damping * flux, axis=1) / 2, 0)
 
 
 def bluntness(x: Array, breadth: Array, angle: Array) -> Array:

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from diffsea.errors import warn
+from diffsea.errors import InputError
 from diffsea.hull.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.motions import Motions
@@ -21,7 +21,7 @@ from diffsea.solvers.settings import Solver
 from diffsea.waves.sea import Sea
 
 NO_HEADWAY = "the engine's power makes no headway against the wind and waves, so the speed is 0"
-NO_WINDAGE = "The weather factor leaves out the wind. Give a frontal_area and a wind_coefficient."
+NO_WINDAGE = "The weather factor needs the wind. Give a frontal_area and a wind_coefficient."
 OVERPOWERED = "the engine's power would pass a Froude number of 1, where the search ends"
 
 
@@ -137,14 +137,13 @@ def weather_factor(
 
     Both are at the `engine_power`. The weather of MEPC.1/Circ.796 is a head wind of 12.6 m/s, and
     head seas of 3 m with a mean period of 6.7 s, here a Bretschneider spectrum with a cos² spread.
-    The wind counts only if the `Powering` has a `frontal_area`.
+    So the `Powering` needs a `frontal_area`.
     """
     vessel = as_vessel(ship, solver).with_hull("The weather factor")
     sea = Sea.bretschneider(3.0, t1=6.7, spreading=2.0, omega_range=(0.3, 4.0))
-    if powering.frontal_area is not None:
-        powering = dataclasses.replace(powering, wind_speed=12.6)
+    if powering.frontal_area is None:
+        raise InputError(NO_WINDAGE)
+    powering = dataclasses.replace(powering, wind_speed=12.6)
     calm, speed = calm_and_attainable(vessel._standard(), sea, powering, np.pi)
     warn_of_speed(vessel, sea, powering, np.pi, speed)
-    if checks.is_concrete(speed) and powering.frontal_area is None:
-        warn(NO_WINDAGE)
     return safe.divide(speed, calm)

@@ -139,7 +139,9 @@ def _loading(keys: schema.LoadingKeys, radii: Any) -> str:
 
 
 def _damping(keys: schema.LoadingKeys) -> str:
-    text = f"Wave damping, plus {100 * keys.roll_damping_ratio:.3g}% of critical"
+    text = "Wave damping"
+    if keys.roll_damping_ratio:
+        text += f", plus {100 * keys.roll_damping_ratio:.3g}% of critical"
     if extra := keys.roll_damping:
         method = "Ikeda's method" if extra.method == "ikeda" else "a decay test's damping"
         text += f", plus {method}, linearised for each sea"
@@ -191,12 +193,11 @@ def _service(inputs: Inputs, scatter: Result) -> list[list[str]]:
     if keys.gamma == 1:
         shape |= {"spectrum": "bretschneider", "gamma": None}
     weights = {key: v for key, v in inputs.keys.operation.given().items() if "weight" in key}
-    others = (inputs.keys.loadings or {}).items()
+    weights |= {f"{n} weight": other.weight for n, other in (inputs.keys.loadings or {}).items()}
     return [
         ["Scatter diagram", f"{name}{len(hs)} × {len(period)} sea states: {cells}"],
         ["Its sea states", _waves(schema.WavesKeys.of(shape))],
         ["Time weights", _keys(weights) or "Equal for all speeds and headings"],
-        *(["Other loading", f"{n}: {_keys(other.given())}"] for n, other in others),
     ]
 
 
@@ -235,6 +236,10 @@ def assumptions(study: Study, result: Result) -> Table:
         loading = inputs.loading
         ship = [
             ["Loading", _loading(loading, inputs.ship().gyradii)],
+            *(
+                [f"Loading {name}", _loading(other.loading, other.ship().gyradii)]
+                for name, other in list(inputs.each_loading().items())[1:]
+            ),
             ["Roll damping", _damping(loading)],
         ]
         ship += [*_fittings(inputs), *_powering(inputs)]

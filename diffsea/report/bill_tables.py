@@ -20,9 +20,19 @@ def costs(result: Result) -> list[str]:
         if row["notable"]
     ]
     if found:
-        return [*found, "To hold one of those, add its line under [design.constraints]."]
-    none = "Nothing in the audit of loads, motions, resistance and stability got notably worse."
-    return [none] * bool(result.get("side_effects"))
+        found.append("To hold one of those, add its line under [design.constraints].")
+    elif result.get("side_effects"):
+        found.append("Nothing in the audit got notably worse.")
+    return found
+
+
+def left_out(result: Result) -> str:
+    """A sentence for the verdict, if the audit was not whole."""
+    if "not_audited" not in result:
+        return ""
+    return (
+        " Wetness, freeboard and stability were not audited, since the hull's depth is not given."
+    )
 
 
 def unpriced(result: Result) -> str:

@@ -62,7 +62,8 @@ def verdict(result: Result) -> str:
         if row["notable"]
     ]
     cost = f" Notably worse: {', '.join(costs).replace('gm', 'GM')}." * bool(costs)
-    return f"{mean}{objective['name']}: {change}.{cost} {held}{bill_tables.unpriced(result)}"
+    doubts = bill_tables.left_out(result) + bill_tables.unpriced(result)
+    return f"{mean}{objective['name']}: {change}.{cost} {held}{doubts}"
 
 
 def _unstable(result: Result) -> list[str]:

@@ -36,15 +36,17 @@ def governing(result: Result) -> tuple[str | None, str]:
     if not (names := list(dict.fromkeys(filter(None, causes)))):
         return None, "No limit is reached in any sea."
     name = max(names, key=lambda n: (lost[causes == n].sum(), -limits[causes == n].min()))
-    loading = f", {row['loading']}" * (len({r["loading"] for r in result["results"]}) > 1)
     return name, (
-        f"The worst condition is {place(row)}{loading}, at {row['operability']:.1f}%. There the "
+        f"The worst condition is {place(row)}, at {row['operability']:.1f}%. There the "
         f"limit on {name} governs, from Hs {number(limits[causes == name].min())} m."
     )
 
 
 def summary(result: Result) -> str:
     text = governing(result)[1] + _ROSES.get(result.get("heading_rose", ""), "")
+    if any("rule" in row for row in result.get("long_term", ())):
+        text += " Bending stands beside UR S11 alone: a container ship's UR S11A and the Common "
+        text += "Structural Rules were not checked."
     if "passages" in result:
         text += f" The mean sustained speed is {result['mean_sustained_speed'] / KNOT:.1f} kn"
         energy = result["energy_per_mile"]

@@ -1,7 +1,6 @@
 """Labelled results as the report's pictures, each with the caption that explains it."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from diffsea import plots
-from diffsea.errors import RangeWarning
+from diffsea.errors import without_warnings
 from diffsea.hull.ship import Ship
 from diffsea.numerics.constants import KNOT
 from diffsea.plots import style
@@ -18,7 +17,7 @@ from diffsea.plots.response import safe_speed_polar
 from diffsea.report import design_tables
 from diffsea.report.numbers import Reading
 from diffsea.report.page import Picture
-from diffsea.report.tables import Result, grouped
+from diffsea.report.tables import Result, by_loading, grouped
 from diffsea.sensitivity.surface import SurfaceMap
 from diffsea.study import programs
 from diffsea.study.analyses.evaluation import transfer_functions
@@ -82,9 +81,9 @@ def righting_arms(loadings: Sequence[Result], before: Sequence[Result] = ()) -> 
     ax, entries = style.axes_for(None, (7.5, 3.0)), dict[str, Any]()
     for design, dashes in ((before, "--"), (loadings, "-")):
         for found, colour in zip(design, style.series(len(loadings)), strict=False):
-            (entries[found["loading"]],) = ax.plot(
-                found["heel_deg"], found["arm"], dashes, c=colour
-            )
+            heels = np.minimum(found["heel_deg"], found["flooding_angle_deg"])
+            arms = np.interp(heels, found["heel_deg"], found["arm"])
+            (entries[found["loading"]],) = ax.plot(heels, arms, dashes, c=colour)
     if len(entries) > 1:
         style.legend(ax, entries, loc="center left", bbox_to_anchor=(1, 0.5))
     ax.axhline(0, color="black", linewidth=0.6)
@@ -92,14 +91,14 @@ def righting_arms(loadings: Sequence[Result], before: Sequence[Result] = ()) -> 
     ax.set(xlabel="heel, °", ylabel="righting arm, m", xlim=(0, 90))
     ax.set_ylim(-0.25 * top if top > 0 else None, None)
     style.tidy(ax)
-    caption = "At free trim, with the hull watertight up to its last offsets."
+    caption = "At free trim and up to any flooding angle, with the hull watertight up to its deck."
     yield Picture("Righting arms", ax, caption + " The parent is dashed." * bool(before))
 
 
 def raos(study: Study) -> Iterator[Picture]:
     """At every speed, for up to seven of the headings."""
     # The study's own warnings have been given, for the waves that matter.
-    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+    with without_warnings():
         axes, values = transfer_functions(study)
     headings = np.asarray(axes["heading_deg"])
     chosen = _some(headings)
@@ -146,9 +145,19 @@ def power(study: Study) -> Iterator[Picture]:
     yield Picture("Speed and power in waves", ax, "In the study's sea, at each heading.")
 
 
+def _both_sides(rows: list[Result], result: Result) -> list[Result]:
+    """With the mirror image of each heading that has none, which is then the same on both sides."""
+    if not result.get("both_sides"):
+        return rows
+    listed = {round(row["heading_deg"] % 360, 6) for row in rows}
+    images = (row | {"heading_deg": round(-row["heading_deg"] % 360, 6)} for row in rows)
+    return rows + [row for row in images if row["heading_deg"] not in listed]
+
+
 def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure | None:
     """A panel for each group of rows. Fewer than three headings are better read in the table."""
-    if not groups or len({row["heading_deg"] for rows in groups.values() for row in rows}) < 3:
+    off_the_bow = {abs(row["heading_deg"] % 360 - 180) for rows in groups.values() for row in rows}
+    if len(off_the_bow) < 3:
         return None
     figure, panels = panels_of(len(groups), 2, 3.2, projection="polar")
     for ax, (name, rows) in zip(panels, groups.items(), strict=True):
@@ -168,8 +177,13 @@ def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure
 
 
 def criterion_polars(result: Result, names: Sequence[str], title: str) -> Iterator[Picture]:
-    groups = grouped(result["results"], "criterion")
-    if figure := _polars({name: groups[name] for name in names}, "value"):
+    loadings = by_loading(result["results"]).items()
+    groups = {
+        name + loading: _both_sides(grouped(rows, "criterion")[name], result)
+        for name in names
+        for loading, rows in loadings
+    }
+    if figure := _polars(groups, "value"):
         yield Picture(title, figure, f"{_POLAR}Hatched cells miss the limit.")
 
 
@@ -179,7 +193,8 @@ def operability_polars(results: dict[str, Result]) -> Iterator[Picture]:
     for name, result in results.items():
         loadings = grouped(result["results"], "loading")
         for loading, rows in loadings.items():
-            groups[", ".join(filter(None, [name, str(loading) * (len(loadings) > 1)]))] = rows
+            both = _both_sides(rows, result)
+            groups[", ".join(filter(None, [name, str(loading) * (len(loadings) > 1)]))] = both
     least = min(row["operability"] for rows in groups.values() for row in rows)
     span = (min(10 * np.floor(least / 10), 90), 100)
     if figure := _polars(
@@ -213,7 +228,8 @@ def limiting_heights(result: Result, suffix: str = "") -> Iterator[Picture]:
 
 def safe_speeds(result: Result) -> Iterator[Picture]:
     loadings = grouped(result.get("safe_speeds", []), "loading")
-    for name, rows in loadings.items():
+    for name, listed in loadings.items():
+        rows = _both_sides(listed, result)
         ax = safe_speed_polar(
             np.radians([row["heading_deg"] for row in rows]),
             [row["safe_ranges"] for row in rows],

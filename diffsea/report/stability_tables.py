@@ -14,6 +14,8 @@ LABELS = dict(
     arm_beyond_30="Greatest righting arm from 30°",
     angle_of_greatest_arm="Heel at the greatest arm",
     gm="GM",
+    wind_heel="Heel in a steady wind",
+    weather_areas="Weather criterion, b/a",
 )
 _IN_WAVES = dict(
     gm_on_crest="GM with a crest amidships",
@@ -26,10 +28,14 @@ def _of(loading: dict[str, Any], count: int) -> str:
     return f" ({loading['loading']})" * (count > 1)
 
 
+def _needed(row: dict[str, Any]) -> str:
+    return f"at most {number(row['most'])}" if "most" in row else f"{row['least']:g}"
+
+
 def missed(loadings: Loadings) -> list[str]:
     return [
-        f"{LABELS[row['name']]}{_of(loading, len(loadings))} is {number(row['value'])} "
-        f"{row['unit']}, where {row['least']:g} is needed"
+        f"{LABELS[row['name']]}{_of(loading, len(loadings))} is "
+        f"{(number(row['value']) + ' ' + row['unit']).strip()}, where {_needed(row)} is needed"
         for loading in loadings
         for row in loading["criteria"]
         if not row["met"]
@@ -46,7 +52,7 @@ def rows(*designs: Loadings) -> tuple[list[list[str]], list[int]]:
             flagged += [len(found)] * (not last["met"])
             found.append(
                 [LABELS[last["name"]] + name, *(number(row["value"]) for row in each), last["unit"]]
-                + [f"{last['least']:g}", "met" if last["met"] else "missed"]
+                + [_needed(last), "met" if last["met"] else "missed"]
             )
         for key, label in _IN_WAVES.items():
             found.append([label + name, *(number(each[key]) for each in loadings), "m", "", ""])

@@ -32,10 +32,12 @@ class Swept:
         self.solved = status.values.ravel() == 0
         arrays = [a for a in dataset.data_vars.values() if a.dims[-2:] == _CONDITIONS]
         self.worst, self.usage, self.limits, self.shown, means = {}, {}, {}, {}, {}
-        for (name, criterion), array in zip(criteria.items(), arrays, strict=True):
-            values = array.values.reshape(status.size, -1)
+        for name, criterion in criteria.items():
+            # The first is that of the main loading, in the waves that are listed.
+            cases = [a.values.reshape(status.size, -1) for a in arrays if a.criterion == name]
+            values = np.hstack(cases)
             worst = values.min(axis=1) if criterion.more_is_better else values.max(axis=1)
-            self.worst[name], means[name] = worst, values.mean(axis=1)
+            self.worst[name], means[name] = worst, cases[0].mean(axis=1)
             limit = None if criterion.limit is None else float(np.asarray(criterion.limit))
             statistic = getattr(criterion, "statistic", "")
             self.shown[name] = Reading.of(
@@ -68,7 +70,7 @@ class Swept:
         count, total = self.feasible.sum(), self.feasible.size
         if not self.usage:
             return f"{count:,} of {total:,} designs were solved. No limits are set."
-        return f"{count:,} of {total:,} designs meet every limit at every speed and heading."
+        return f"{count:,} of {total:,} designs meet every limit in every condition."
 
     def findings(self) -> list[str]:
         found = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from diffsea.criteria import base
 from diffsea.numerics.constants import KNOT
 from diffsea.report import stability_tables
 from diffsea.report.numbers import Reading
+from diffsea.study.inputs import MAIN
 
 Result = dict[str, Any]
 
@@ -29,7 +31,7 @@ _PARTICULARS = {
     "lcb": ("LCB from the aft perpendicular", "m"),
     "kb": ("KB", "m"),
     "gm": ("GM", "m"),
-    "free_surface": ("Loss of GM to the tank, included above", "m"),
+    "free_surface": ("Loss of GM to free surfaces, included above", "m"),
     "tank_period": ("Natural period of the tank", "s"),
     "heave_period": ("Natural heave period", "s"),
     "roll_period": ("Natural roll period", "s"),
@@ -54,6 +56,16 @@ def grouped(rows: Sequence[Result], key: str) -> dict[str, list[Result]]:
     for row in rows:
         groups.setdefault(row[key], []).append(row)
     return groups
+
+
+def by_loading(rows: Sequence[Result]) -> dict[str, list[Result]]:
+    """The rows of each loading, under words to put after a name. One loading needs none."""
+    groups = grouped(rows, "loading")
+    if [*groups] == [MAIN]:
+        return {"": groups[MAIN]}
+    return {
+        f" in {'the main loading' if name == MAIN else name}": own for name, own in groups.items()
+    }
 
 
 def badness(row: Result) -> float:
@@ -81,7 +93,8 @@ def readings(*results: Result) -> dict[str, Reading]:
 
 def place(row: Result) -> str:
     station = f", x = {row['x']:.1f} m" if "x" in row else ""
-    return f"{row['speed'] / KNOT:.3g} kn and {row['heading_deg']:g}°{station}"
+    loading = f", in {row['loading']}" if row.get("loading", MAIN) != MAIN else ""
+    return f"{row['speed'] / KNOT:.3g} kn and {row['heading_deg']:g}°{station}{loading}"
 
 
 def governing(result: Result) -> str:
@@ -96,11 +109,20 @@ def governing(result: Result) -> str:
 
 
 def missed_limits(result: Result) -> str:
-    """Each criterion that misses its limit, with the number of conditions."""
-    missed = grouped([row for row in result["results"] if misses(row)], "criterion")
-    total = len(result["results"]) // len(grouped(result["results"], "criterion"))
-    counts = "; ".join(f"{name} in {len(rows)} of {total}" for name, rows in missed.items())
+    """Each criterion that misses its limit, with its loading and the number of conditions."""
+    counts = "; ".join(
+        f"{name}{loading}{',' * bool(loading)} in {count} of {len(rows)}"
+        for loading, own in by_loading(result["results"]).items()
+        for name, rows in grouped(own, "criterion").items()
+        if (count := sum(map(misses, rows)))
+    )
     return counts and f"{counts} conditions of speed and heading"
+
+
+def capsizing(result: Result) -> list[str]:
+    """The loadings whose GM is not above zero, which only head and following seas let pass."""
+    loadings = result.get("loadings", ())
+    return [own["loading"] for own in loadings if own["hydrostatics"].get("gm", 1.0) <= 0]
 
 
 def verdict(result: Result) -> str:
@@ -110,22 +132,29 @@ def verdict(result: Result) -> str:
         said = f"Limits are missed: {missed}."
     elif not limited:
         said = "No limits are set."
+    elif unstable or capsizing(result):
+        said = "The seakeeping limits hold."
+    elif len(by_loading(result["results"])) > 1:
+        said = "Every limit holds in every loading, at every speed and heading."
     else:
-        said = (
-            "The seakeeping limits hold."
-            if unstable
-            else "Every limit holds at every speed and heading."
-        )
+        said = "Every limit holds at every speed and heading."
+    if names := capsizing(result):
+        said += f" The ship cannot float upright: GM is not above zero ({', '.join(names)})."
     if unstable:
         return f"{said} The IS Code's stability criteria are missed: {unstable}."
-    return said + " The IS Code's general stability criteria are met." * ("stability" in result)
+    if "stability" not in result:
+        return said
+    if result["stability"][0]["not_checked"]:
+        unknown = "Its weather criterion was not checked, for want of a windage_area."
+        return f"{said} The IS Code's general stability criteria are met. {unknown}"
+    return f"{said} The IS Code's general and weather criteria are met."
 
 
 def stability(*designs: stability_tables.Loadings) -> Table:
     """For one design, or two side by side."""
     rows, flagged = stability_tables.rows(*designs)
     header, text = (
-        ["", *_columns(designs), "Unit", "Least", ""],
+        ["", *_columns(designs), "Unit", "Needed", ""],
         (0, len(designs) + 1, len(designs) + 3),
     )
     return Table("Intact stability, by the IS Code 2008", header, rows, text, flagged)
@@ -142,38 +171,49 @@ def _columns(results: Sequence[Any]) -> list[str]:
     return ["Value"] if len(results) == 1 else ["Before", "After"]
 
 
+def _sides(results: Sequence[Result]) -> tuple[list[str], Sequence[Result]]:
+    """What stands side by side, with its headings: two results, or the loadings of one."""
+    if len(results) == 1 and len(loadings := results[0].get("loadings", ())) > 1:
+        return ["Main loading", *(own["loading"] for own in loadings[1:])], loadings
+    return _columns(results), results
+
+
 def hydrostatics(*results: Result) -> Table:
-    """One result, or two side by side."""
-    rows = []
+    """One result's loadings, or the main loading of two results, side by side."""
+    rows, (names, each), compared = [], _sides(results), len(results) > 1
     for key, (label, unit) in _PARTICULARS.items():
-        if key in results[0]["hydrostatics"]:
-            values = [result["hydrostatics"][key] for result in results]
+        if any(key in own["hydrostatics"] for own in each):
+            values = [own["hydrostatics"].get(key, 0.0) for own in each]
             shown = Reading(unit, 1000 if unit in ("t", "kN", "kW") else 1)
-            rows.append([label, *map(shown, values), unit, *map(shown.change, values, values[1:])])
-    header = ["", *_columns(results), "Unit", *["Change"] * (len(results) - 1)]
-    return Table("Hydrostatics", header, rows, (0, len(results) + 1))
+            changes = map(shown.change, values, values[1:] if compared else ())
+            rows.append([label, *map(shown, values), unit, *changes])
+    header = ["", *names, "Unit", *["Change"] * compared]
+    return Table("Hydrostatics", header, rows, (0, len(each) + 1))
 
 
 def by_condition(*results: Result) -> list[Table]:
-    """For each criterion, a row for each heading and a column for each speed."""
-    tables, groups = [], [grouped(result["results"], "criterion") for result in results]
-    for name, shown in readings(*results).items():
+    """For each criterion and loading, a row for each heading and a column for each speed."""
+    tables, loadings = [], [by_loading(result["results"]) for result in results]
+    for (name, shown), loading in product(readings(*results).items(), loadings[0]):
         cells: dict[float, dict[float, str]] = {}
-        for *earlier, row in zip(*(group[name] for group in groups), strict=True):
+        groups = (grouped(each[loading], "criterion")[name] for each in loadings)
+        for *earlier, row in zip(*groups, strict=True):
             text = " → ".join(shown(each["value"]) for each in (*earlier, row))
             cells.setdefault(row["heading_deg"], {})[row["speed"]] = "* " * misses(row) + text
         rows = [[f"{heading:g}°", *own.values()] for heading, own in cells.items()]
         flagged = [n for n, line in enumerate(rows) if any(c.startswith("*") for c in line)]
         header = ["Heading", *(f"{speed / KNOT:.3g} kn" for speed in cells[row["heading_deg"]])]
-        title = f"{name}, {shown.unit}" + f" (* misses {shown(row['limit'])})" * bool(flagged)
+        title = f"{name}{loading}, {shown.unit}" + f" (* misses {shown(row['limit'])})" * bool(
+            flagged
+        )
         tables.append(Table(title, header, rows, flagged=flagged))
     return tables
 
 
 def speeds(*results: Result) -> Table:
-    """What the engine keeps, for one result or two side by side. It is empty with no engine."""
-    columns = []
-    for found in filter(None, (result.get("powering") for result in results)):
+    """What the engine keeps, side by side as in `hydrostatics`. It is empty with no engine."""
+    columns, (names, each) = [], _sides(results)
+    for found in filter(None, (own.get("powering") for own in each)):
         column = {"In calm water, kn": f"{found['calm_speed'] / KNOT:.1f}"}
         if found["weather_factor"] is not None:
             column["IMO weather factor"] = f"{found['weather_factor']:.3f}"
@@ -184,7 +224,7 @@ def speeds(*results: Result) -> Table:
             column[f"Set {at} by"] = row["limited_by"]
         columns.append(column)
     rows = [[label, *(c[label] for c in columns)] for first in columns[:1] for label in first]
-    return Table("Speed at the engine's power", ["", *_columns(results)], rows)
+    return Table("Speed at the engine's power", ["", *names], rows)
 
 
 def _standing(row: Result) -> str:

@@ -137,8 +137,8 @@ def respond(
 
     `heading` is where the waves travel: π for head seas, π/2 towards port. `solver` chooses the
     theory, by default the strip theory of Salvesen, Tuck and Faltinsen. Unless the sea has an
-    `omega_range`, wave frequencies run from below its energy to the larger of 2.5 rad/s and 8
-    √(g/L). A ship's `roll_damping` is linearised for this sea as a whole.
+    `omega_range`, wave frequencies run from below its energy to 10 √(g/L), or to 2.5 times its
+    peak if that is more. A ship's `roll_damping` is linearised for this sea as a whole.
 
     >>> import numpy as np
     >>> import diffsea

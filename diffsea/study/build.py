@@ -28,6 +28,7 @@ from diffsea.waves.sea import Sea, check_band
 from diffsea.waves.spectra import PERIODS
 
 Table = TypeVar("Table", bound=Keys)
+Loading = TypeVar("Loading", schema.LoadingKeys, schema.OtherLoadingKeys)
 
 _FORMS: dict[str, Callable[..., Hull]] = {
     "wigley": forms.wigley,
@@ -77,17 +78,18 @@ def scaled(keys: Table, **factors: Any) -> Table:
     )
 
 
-def scaled_loading(keys: Table, scales: Scales) -> Table:
+def scaled_loading(keys: Loading, scales: Scales) -> Loading:
     """A displacement is what the ship must carry, whatever its size, and so is not scaled."""
     length, beam, depth = scales
     radii = (np if checks.is_concrete(scales) else jnp).array([beam, length, length])
-    keys = scaled(keys, draft=depth, trim=depth, kg=depth, lcg=length, gyradii=radii)
-    if isinstance(keys, schema.LoadingKeys):
-        if masses := keys.mass_distribution:
-            growth = 1.0 if keys.draft is None else length * beam * depth
-            keys.mass_distribution = scaled(masses, x=length, mass=growth)
-        if damping := keys.roll_damping:
-            keys.roll_damping = scaled(damping, bilge_keel_height=beam, bilge_keel_length=length)
+    keys = scaled(
+        keys, draft=depth, trim=depth, kg=depth, free_surface=depth, lcg=length, gyradii=radii
+    )
+    if masses := keys.mass_distribution:
+        growth = 1.0 if keys.draft is None else length * beam * depth
+        keys.mass_distribution = scaled(masses, x=length, mass=growth)
+    if isinstance(keys, schema.LoadingKeys) and (damping := keys.roll_damping):
+        keys.roll_damping = scaled(damping, bilge_keel_height=beam, bilge_keel_length=length)
     return keys
 
 

@@ -1,19 +1,20 @@
 """A study's speeds and headings in words, and the warnings that hold at each."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError, warn, warnings_about, without_warnings
 from diffsea.io.files import located
 from diffsea.motions.cautions import Findings, warn_of
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING, UNSTABLE_LOOP
 from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering.form import Form
-from diffsea.study import programs
-from diffsea.study.inputs import Inputs
+from diffsea.study import programs, sides
+from diffsea.study.inputs import MAIN, Inputs
 
 Result = dict[str, Any]
 
@@ -24,10 +25,54 @@ def condition_labels(inputs: Inputs) -> Iterator[tuple[tuple[int, int], Result]]
         yield (i, j), {"speed": float(speeds[i]), "heading_deg": float(headings[j])}
 
 
+def case_labels(inputs: Inputs) -> Iterator[tuple[tuple[int, int, int], Result]]:
+    """The conditions by speed, heading and side, with the mirror images that are not listed."""
+    images = sides.mirror_images(inputs.headings_deg)
+    shares = inputs.keys.operation.other_side
+    shares = np.broadcast_to(0.5 if shares is None else shares, len(inputs.headings_deg))
+    labels = list(condition_labels(inputs))
+    yield from (((i, j, 0), label) for (i, j), label in labels)
+    for (i, j), label in labels if inputs.sided else ():
+        if j in images and shares[j]:
+            yield (i, j, 1), label | {"heading_deg": images[j]}
+
+
+def both_sides(inputs: Inputs) -> bool:
+    """Whether a result holds for its heading's mirror image too, unless that has its own."""
+    shares, sea = inputs.keys.operation.other_side, inputs.keys.sea
+    systems = sea.systems.values() if sea else ()
+    turned = any(keys.direction_deg or keys.directions_deg is not None for keys in systems)
+    return bool(not turned and (shares is None or np.any(shares)))
+
+
+def as_predicted(rows: list[Result], inputs: Inputs) -> list[Result]:
+    """The rows of `evaluate` for the first loading and the listed headings."""
+    first = rows[0]["loading"]
+    return [r for r in rows if r["loading"] == first and r["heading_deg"] in inputs.headings_deg]
+
+
+@contextmanager
+def in_loading(name: str) -> Iterator[None]:
+    """Errors and warnings inside name any loading but the main one."""
+    if name == MAIN:
+        yield
+    else:
+        with located(f"loadings.{name}"), warnings_about(f"In {name}"):
+            yield
+
+
+def check_upright(inputs: Inputs) -> None:
+    """No service life is spent in head seas alone, so every loading needs a positive GM."""
+    for name, loaded in inputs.each_loading().items() if inputs.raos is None else ():
+        with in_loading(name), located("loading.kg"), without_warnings():
+            inputs.vessel_type.check_findings(dict(gm=loaded.ship().hydrostatics.gm, rolls=True))
+
+
 def in_words(label: Result, inputs: Inputs) -> str:
     """A condition, in the study's own unit of speed."""
     unit, size = ("kn", KNOT) if inputs.keys.operation.speed is None else ("m/s", 1.0)
-    return f"{label['speed'] / size:.3g} {unit} and {label['heading_deg']:g}°"
+    loading = f", in {label['loading']}" if label.get("loading", MAIN) != MAIN else ""
+    return f"{label['speed'] / size:.3g} {unit} and {label['heading_deg']:g}°{loading}"
 
 
 def _at(flags: Any, inputs: Inputs, message: str) -> str | None:

@@ -126,16 +126,17 @@ class FinsKeys(_PlateKeys):
     either.
 
     - `dip_deg`: how far below the horizontal they point.
-    - `rate_gain`: degrees of fin for each degree a second of roll, which damps it.
+    - `rate_gain`: degrees of fin for each degree a second of roll, which damps it. The default
+      is 3 s × √(Lpp / 120 m).
     - `gain`: degrees of fin for each degree of roll, which stiffens the ship.
-    - `lag`: the time constant of their drive, in s.
+    - `lag`: the time constant of their drive. The default is 0.3 s × √(Lpp / 120 m).
     - `max_angle_deg`: the angle at which they stop.
     """
 
     dip_deg: Dip = 45.0
     gain: float = 0.0
-    rate_gain: NonNegative = 3.0
-    lag: NonNegative = 0.3
+    rate_gain: NonNegative | None = None
+    lag: NonNegative | None = None
     max_angle_deg: Angle = 25.0
 
     def _normal(self, xp: Any) -> tuple[Any, Any]:

@@ -5,6 +5,7 @@ import json
 import math
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
@@ -19,24 +20,29 @@ from diffsea.hull.offsets import Hull
 from diffsea.hull.regions import as_regions
 from diffsea.hull.shape import VARIABLES
 from diffsea.hull.ship import Ship
+from diffsea.hull.stability import check_windage
 from diffsea.hull.tank import UTank
 from diffsea.io.files import located
+from diffsea.motions.hull_vessel import check_decay_speed
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, safe, slopes, stages
 from diffsea.powering import Powering
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.table.model import FIXED, RAOTable
-from diffsea.study import build, fittings, paths, schema
+from diffsea.study import build, fittings, paths, schema, sides
+from diffsea.waves.encounter import is_oblique
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
+MAIN = "loading"
+BARE_HULL = {"method": "ikeda"}  # the damping of a loading that is given none
 _NOT_COMPUTED = ("format", "title", *schema.Tasks.model_fields)
 _PARENT = [f"hull.{key}" for key in ("form", "parameters", "length_pp", "unscaled_length")]
 _SHAPE = [f"hull.{key}" for key in ("design_draft", "fixed", *VARIABLES)]
-_SCALES = [f"hull.{key}_scale" for key in ("length", "beam", "depth")]
+SCALES = [f"hull.{key}_scale" for key in ("length", "beam", "depth")]
 _FITTINGS = fittings.TABLES
 _POWERING = ["resistance", "powering", "hull.form_factor"]
 
@@ -45,6 +51,19 @@ def _needed(table: build.Table | None, name: str) -> build.Table:
     if table is None:
         raise InputError(f"this needs a [{name}] table. Add one.")
     return table
+
+
+def _inherited(main: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Another loading's keys, with those of the main one that they do not replace."""
+    replaced = {"draft", "displacement", "displacement_t", "mass_distribution"}
+    if "lcg" in own:
+        replaced.add("trim")
+    elif {"draft", "trim"} & set(own):
+        replaced.add("lcg")
+    if "roll_damping_ratio" in own and main.get("roll_damping") == BARE_HULL:
+        replaced.add("roll_damping")
+    kept = {key: part for key, part in main.items() if key in own or key not in replaced}
+    return kept | {key: part for key, part in own.items() if key != "weight"}
 
 
 def _built(part: str, *wanted: str) -> Callable[[Method], Method]:
@@ -81,6 +100,8 @@ class Inputs(eqx.Module):
     # The shape variables in use: given a value, or replaced. The others are never traced.
     shaped: tuple[str, ...] = eqx.field(static=True, default=())
     raos: RAOTable | None = None
+    # The criteria that are judged in waves from the other side too
+    sided: tuple[str, ...] = eqx.field(static=True, default=())
 
     @classmethod
     def from_table(
@@ -90,7 +111,7 @@ class Inputs(eqx.Module):
             {k: v for k, v in table.items() if k not in _NOT_COMPUTED}
         )
         shaped = tuple(name for name in VARIABLES if np.any(numbers.get(f"hull.{name}", 0.0)))
-        return cls(numbers, hull, layout, shaped, raos)
+        return cls(numbers, hull, layout, shaped, raos, sides.one_sided(table))
 
     def table(self) -> dict[str, Any]:
         """A new dict, laid out as the study file is."""
@@ -116,14 +137,29 @@ class Inputs(eqx.Module):
     def replace(self, values: Mapping[str, Any]) -> "Inputs":
         """With other numbers at dotted paths, and perhaps another `Hull` at "hull"."""
         numbers, hull, used = dict(self.numbers), self.hull, set(self.shaped)
+        sided: set[str | None] = set(self.sided)
         for path, value in values.items():
             if path == "hull" and isinstance(value, Hull):
                 hull, path, value = value, "hull.length_pp", value.length_pp
             key, index = self.locate(path)
             numbers[key] = paths.with_entry(numbers[key], index, value, path)
             used.add(key.removeprefix("hull."))
+            sided.add(sides.moved_across(key, index))
         shaped = tuple(name for name in VARIABLES if name in used)
-        return dataclasses.replace(self, numbers=numbers, hull=hull, shaped=shaped)
+        both = tuple(name for name in self.keys.criteria if name in sided)
+        return dataclasses.replace(self, numbers=numbers, hull=hull, shaped=shaped, sided=both)
+
+    def each_loading(self) -> dict[str, "Inputs"]:
+        """The study in each of its loadings alone, by name. The main one is called "loading"."""
+        layout = json.loads(self.layout)
+        if "loadings" not in layout:
+            return {MAIN: self}
+        tables = {name: _inherited(layout[MAIN], own) for name, own in layout["loadings"].items()}
+        found = {}
+        for name, table in ({MAIN: layout[MAIN]} | tables).items():
+            numbers, own = paths.with_table(self.numbers, self.layout, MAIN, table, "loadings")
+            found[name] = dataclasses.replace(self, numbers=numbers, layout=own)
+        return found
 
     def with_numbers(self, numbers: paths.Numbers) -> "Inputs":
         """With whole arrays exchanged, by their keys."""
@@ -233,7 +269,7 @@ class Inputs(eqx.Module):
         controls = (foil.control for foil in (keys.foils or {}).values())
         return bool(keys.fins or (keys.rudder and keys.rudder.autopilot) or any(controls))
 
-    @_built("the loading", "loading", "water", *_SCALES, *_FITTINGS)
+    @_built("the loading", "loading", "water", *SCALES, *_FITTINGS)
     def _loaded(self, hull: Hull) -> Ship:
         length, beam, depth = self.scales
         with located("hull"):
@@ -269,11 +305,20 @@ class Inputs(eqx.Module):
     def powering(self) -> Powering:
         return build.powering(self.keys)
 
-    @_built("the criteria", "criteria", *_POWERING, *_SCALES)
+    @_built("the criteria", "criteria", *_POWERING, *SCALES)
     def criteria(self, *, scaled: bool = True) -> dict[str, Criterion]:
         built = build.criteria(self.keys)
         # JAX would sort a plain dict by name.
         return OrderedDict((n, c.scaled(*self.scales) if scaled else c) for n, c in built.items())
+
+    @_built("the criteria's mirror images", "criteria", *_POWERING, *SCALES)
+    def _mirrored(self, *, names: tuple[str, ...]) -> dict[str, Criterion]:
+        criteria = self.criteria()
+        return OrderedDict((name, criteria[name].mirrored()) for name in names)
+
+    def mirrored(self) -> dict[str, Criterion]:
+        """The `sided` criteria, as waves from the other side meet them."""
+        return self._mirrored(names=self.sided) if self.sided else {}
 
     def limited(self, *, scaled: bool = True) -> dict[str, Criterion]:
         """The criteria that have a limit."""
@@ -281,11 +326,12 @@ class Inputs(eqx.Module):
 
     def check(self) -> None:
         """Build everything once with concrete numbers, which runs each part's own checks."""
-        if self.raos is None:
-            self.ship()
-        else:
-            with located("operation"):
-                self.raos.check_speed(self.speeds)
+        for name, loaded in self.each_loading().items():
+            with nullcontext() if name == MAIN else located(f"loadings.{name}"):
+                loaded._check_loading()
+        if self.keys.stability and (height := self.keys.stability.windage_height):
+            with located("stability"):
+                check_windage(self.ship(), height * self.scales[2])
         _ = self.solver, self.powering(), self.keys.sea and self.sea()
         hull = self.raos or self.parent_hull()
         if isinstance(hull, Hull) and (regions := build.fixed(self.hull_keys)):
@@ -295,3 +341,29 @@ class Inputs(eqx.Module):
             if (x := criterion.station()) is not None:
                 with located(f"criteria.{name}"):
                     hull.check_position(x)
+
+    def _check_loading(self) -> None:
+        ship = self.raos or self.ship()
+        if isinstance(ship, Ship):
+            with located("loading.roll_damping"):
+                check_decay_speed(ship, np.inf if self.has_engine else self.speeds)
+            if self.keys.stability:
+                with located("stability"):
+                    ship.check_deck("Stability")
+        else:
+            with located("operation"):
+                ship.check_speed(self.speeds)
+        oblique = self.has_oblique_waves
+        for name, criterion in self.criteria().items():
+            with located(f"criteria.{name}"):
+                criterion.check(ship, oblique)
+
+    @property
+    def has_oblique_waves(self) -> bool:
+        """Whether any wave of the sea meets the ship from the side. It needs plain numbers."""
+        return any(
+            keys.spreading is not None
+            or keys.directions_deg is not None
+            or is_oblique(np.radians(self.headings_deg + (keys.direction_deg or 0.0)))
+            for keys in (self.keys.sea.systems.values() if self.keys.sea else ())
+        )

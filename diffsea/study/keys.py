@@ -30,12 +30,14 @@ if TYPE_CHECKING:  # a list is checked as a list, and then computed with as an a
     Triple = np.ndarray
     Several = np.ndarray
     Speeds = np.ndarray
+    Shares = np.ndarray
 else:
     Values = list[float]
     Pair = Annotated[Values, Field(min_length=2, max_length=2)]
     Triple = Annotated[Values, Field(min_length=3, max_length=3)]
     Several = Annotated[Values, BeforeValidator(listed), Field(min_length=1)]
     Speeds = Annotated[list[NonNegative], BeforeValidator(listed), Field(min_length=1)]
+    Shares = Annotated[list[Annotated[float, Field(ge=0, le=1)]], BeforeValidator(listed)]
 Bounds = Annotated[
     list[Annotated[float, Field(allow_inf_nan=True)]], Field(min_length=2, max_length=2)
 ]

@@ -62,6 +62,24 @@ def only(numbers: Numbers, layout: str, wanted: Sequence[str]) -> tuple[Numbers,
     return {p: v for p, v in numbers.items() if f"{p}.".startswith(starts)}, json.dumps(part)
 
 
+def with_table(
+    numbers: Numbers, layout: str, name: str, table: dict[str, Any], without: str
+) -> tuple[Numbers, str]:
+    """With this part of a layout as the table `name`, and no table `without`."""
+    moved = {p: v for p, v in numbers.items() if not p.startswith((f"{name}.", f"{without}."))}
+
+    def placed(path: str, part: Any) -> Any:
+        if isinstance(part, dict):
+            return {key: placed(f"{path}.{key}", inner) for key, inner in part.items()}
+        if not (isinstance(part, str) and part.startswith(_SLOT)):
+            return part
+        moved[path] = numbers[part[1:]]
+        return _SLOT + path
+
+    whole = {key: part for key, part in _parsed(layout).items() if key != without}
+    return moved, json.dumps(whole | {name: placed(name, table)})
+
+
 def locate(numbers: Mapping[str, Any], path: str) -> tuple[str, tuple[int, ...]]:
     """The key and the index within it, for a path such as 'loading.gyradii.0'."""
     key = re.sub(r"\[(\d+)\]", r".\1", path.strip())

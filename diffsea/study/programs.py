@@ -1,6 +1,5 @@
 """What a study compiles, and when. The analyses call these as they would the functions."""
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -8,10 +7,10 @@ import jax
 import numpy as np
 
 from diffsea.criteria.base import KINDS
-from diffsea.errors import RangeWarning
+from diffsea.errors import without_warnings
 from diffsea.numerics import stages
 from diffsea.numerics.slopes import Sloped, sloped
-from diffsea.study.inputs import Inputs
+from diffsea.study.inputs import MAIN, Inputs
 from diffsea.study.maths import changes, compute, quantities, service, speeds, stability
 
 
@@ -35,7 +34,7 @@ class Program:
 
     def _run(self, inputs: Inputs, *rest: Any) -> Any:
         # The study gave the warnings of its parts as it was read.
-        with stages.joining(), warnings.catch_warnings(action="ignore", category=RangeWarning):
+        with stages.joining(), without_warnings():
             return (self.function if in_stages(inputs) else self.whole)(inputs, *rest)
 
     def start(self, inputs: Inputs, *rest: Any) -> None:
@@ -89,13 +88,14 @@ def slopes(inputs: Inputs, paths: Sequence[str]) -> dict[str, dict[str, np.ndarr
 
 
 def before_report(inputs: Inputs, omega: np.ndarray) -> None:
-    assess.start(inputs)
+    assess.start(inputs.each_loading()[MAIN])
     transfer.start(inputs, omega)
 
 
 def before_operability(inputs: Inputs) -> None:
-    for program in (assess, life, safe_speeds):
-        program.start(inputs)
+    for program in (assess, safe_speeds):
+        program.start(inputs.each_loading()[MAIN])
+    life.start(inputs)
 
 
 def before_measuring(inputs: Inputs, names: Iterable[str]) -> None:

@@ -1,10 +1,9 @@
 """From what a user wrote to a study's inputs, with the files that it names read in."""
 
 import tomllib
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from diffsea.criteria.standards import set_keys
-from diffsea.errors import InputError, check_choice, warn
+from diffsea.errors import InputError, check_choice, warn, without_warnings
 from diffsea.hull.damping import DecayDamping
-from diffsea.hull.floating import float_at
+from diffsea.hull.floating import float_at, lacks_deck
+from diffsea.hull.foils import fin_times
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import FULLNESS, VARIABLES
 from diffsea.io.files import located
@@ -27,12 +27,17 @@ from diffsea.io.seas import spectra
 from diffsea.io.seas.hindcasts import READING_KEYS, Reading
 from diffsea.io.seas.records import read_record
 from diffsea.io.tables.masses import read_masses
+from diffsea.long_term.life import spans_the_compass
+from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import calibrate
-from diffsea.study import build
-from diffsea.study.inputs import Inputs
+from diffsea.study import build, sides
+from diffsea.study.fittings import FinsKeys
+from diffsea.study.inputs import BARE_HULL, MAIN, Inputs
 from diffsea.study.schema import ScatterKeys, Tasks
+from diffsea.study.stored import OFFSETS, OUR_AXES, EarlierReadings
 from diffsea.study.validation import validate
+from diffsea.waves.scatter import SPREADING
 
 Table = dict[str, Any]
 
@@ -49,27 +54,6 @@ def parse(text: str) -> Table:
         raise InputError(f"not valid TOML: {error}. {remedy}.") from None
 
 
-@dataclass(frozen=True)
-class FirstReading:
-    """How 0.1.0 read the same study, so that what it stored can be recognised."""
-
-    hull: Callable[..., Hull] | None = None
-    # The tables and keys that an IACS diagram fills in, and that 0.1.0 left long-crested.
-    defaulted: tuple[tuple[str, str], ...] = ()
-
-    def of(self, inputs: Inputs) -> Inputs:
-        table, hull = inputs.table(), inputs.hull
-        for place, key in self.defaulted:
-            if key == "gamma":
-                table[place][key] = 1.0
-            else:
-                del table[place][key]
-        # Some formats have no such choice.
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            hull = self.hull(cuts="fixed") if self.hull else hull
-        return Inputs.from_table(table, hull, inputs.raos)
-
-
 class Reader:
     """Each step completes `table` in place. Stored fingerprints depend on the order of its keys."""
 
@@ -84,7 +68,7 @@ class Reader:
         self.sources.append(self.folder / keys.pop("file").replace("\\", "/"))
         return self.sources[-1]
 
-    def read(self) -> tuple[Inputs, Tasks, FirstReading]:
+    def read(self) -> tuple[Inputs, Tasks, EarlierReadings]:
         raos, keys = None, self.table.get("raos")
         if keys:
             with located("raos"):
@@ -97,15 +81,21 @@ class Reader:
         if "hull" in table:
             self._hull(table["hull"])
         self._seas(table.get("sea", {}))
-        if "file" in (masses := table.get("loading", {}).get("mass_distribution", {})):
-            with located("loading.mass_distribution"):
-                masses["x"], masses["mass"] = read_masses(self._named(masses))
-        if "rudder" in table:
-            table["rudder"].setdefault("deadwood", "skeg" not in table)
+        if MAIN in table.get("loadings", ()):
+            raise InputError(f"[loadings.{MAIN}] has the name of the main loading. Rename it.")
+        places = {MAIN: MAIN} | {name: f"loadings.{name}" for name in table.get("loadings", ())}
+        for name, loading in ({MAIN: table.get(MAIN, {})} | table.get("loadings", {})).items():
+            if "file" in (masses := loading.get("mass_distribution", {})):
+                with located(f"{places[name]}.mass_distribution"):
+                    masses["x"], masses["mass"] = read_masses(self._named(masses))
+        if "hull" in table:
+            self._fittings()
         with located("loading.roll_damping"):
             self._decay(table.get("loading", {}).get("roll_damping", {}))
         if "scatter" in table:
             self._scatter(table["scatter"])
+        if spans_the_compass(table["operation"]["heading_deg"]):
+            table["operation"].setdefault("heading_weights", "uniform")
         if (
             "hull" in table
             and "design_draft" not in table["hull"]
@@ -119,23 +109,25 @@ class Reader:
         shaped = [name for name in VARIABLES if name in self.written.get("hull", ())]
         inputs = Inputs.from_table(table, self.hull, raos)
         inputs = inputs.replace({f"hull.{name}": table["hull"][name] for name in shaped})
-        if masses:
+        inputs = _with_deck_settled(inputs)
+        for name, loaded in inputs.each_loading().items():
             # A small mismatch only warns, as a design moves away from the one that was weighed.
-            with warnings.catch_warnings(action="ignore"):
-                if mismatch := inputs.ship().mass_mismatch(0.05):
-                    raise InputError(f"loading.mass_distribution: {mismatch}")
+            with without_warnings():
+                weighed = raos is None and loaded.loading.mass_distribution
+                if weighed and (mismatch := loaded.ship().mass_mismatch(0.05)):
+                    raise InputError(f"{places[name]}.mass_distribution: {mismatch}")
         inputs.check()
         if "file" in table.get("sweep", {}):
             self.sources.append(self.folder / table["sweep"]["file"])
         tasks = Tasks.of({name: table[name] for name in Tasks.model_fields if name in table})
-        return inputs, tasks, FirstReading(self.read_hull, _defaulted_seas(self.written))
+        return inputs, tasks, EarlierReadings(self.written, self.read_hull)
 
     def _with_standard(self) -> Table:
         """The criteria of [standard], before the study's own, which replace any of one name."""
         keys, g = self.table["standard"], self.table["water"]["g"]
         length = (self.table.get("hull") or self.table["raos"])["length_pp"]
         places = keys["bridge"], keys.get("bow_x", length), keys.get("slam_x", 0.85 * length)
-        criteria = set_keys(keys["name"], *places, g) | self.written.get("criteria", {})
+        criteria = set_keys(keys["name"], *places, length, g) | self.written.get("criteria", {})
         return {k: v for k, v in self.written.items() if k != "standard"} | {"criteria": criteria}
 
     def _hull(self, keys: Table) -> None:
@@ -146,6 +138,8 @@ class Reader:
             if f"hull.{name}" in self.table.get("design", {}).get("variables", ()):
                 keys.setdefault(name, [0.0] * 4)
         reading = {key: keys.pop(key) for key in FILE_KEYS if key in keys}
+        if keys.get("file") == OFFSETS and (self.folder / "result.json").exists():
+            reading = OUR_AXES | reading  # which `optimise` did not always write
         with located("hull"):
             if "file" in keys and self.hull is None:
                 file, length = self._named(keys), keys["length_pp"]
@@ -158,6 +152,26 @@ class Reader:
                 keys["parameters"] = build.form_parameters(keys["form"], keys.get("parameters", {}))
             else:
                 del keys["file"]
+
+    def _fittings(self) -> None:
+        """The defaults of roll damping, rudder and fins, which depend on the rest of the ship."""
+        table, hull = self.table, self.table["hull"]
+        varied = [
+            *table.get("design", {}).get("variables", ()),
+            *table.get("sweep", {}).get("paths", ()),
+        ]
+        if not (
+            "roll_damping_ratio" in self.written[MAIN] or f"{MAIN}.roll_damping_ratio" in varied
+        ):
+            table[MAIN].setdefault("roll_damping", dict(BARE_HULL))
+        if "rudder" in table:
+            table["rudder"].setdefault("deadwood", "skeg" not in table)
+        if fins := table.get("fins"):
+            rate_gain, lag = fin_times(
+                hull["length_pp"] * hull["length_scale"], table["water"]["g"]
+            )
+            fins = dict(rate_gain=rate_gain, lag=lag) | fins
+            table["fins"] = {key: fins[key] for key in FinsKeys.model_fields if key in fins}
 
     def _decay(self, keys: Table) -> None:
         """Put the fitted coefficients in the place of the tests' records or peaks."""
@@ -206,12 +220,15 @@ class Reader:
             with located(file):
                 angles = np.radians(course), np.radians(operation["heading_deg"])
                 operation["heading_weights"] = climates.rose(found, *angles)
+                if sides.one_sided(self.table) and "other_side" not in operation:
+                    _share_the_sides(operation, partial(climates.rose, found, angles[0]))
 
     def _scatter(self, keys: Table) -> None:
         """Read the user's table, and give a study with no [sea] the diagram's 95% one."""
         if "file" in keys:
             with located("scatter"):
                 self._climate(keys)
+        keys.setdefault("spreading", SPREADING)
         diagram = build.scatter(typed := ScatterKeys.of(keys))
         weights = np.asarray(diagram.weights)
         if "table" not in keys:
@@ -228,6 +245,29 @@ class Reader:
                 f"There is no [sea], so short-term results are for Hs {hs:g} m and "
                 f"{kind} {period:g} s: the scatter diagram's 95% height."
             )
+
+
+def _share_the_sides(operation: Table, rose: Callable[[np.ndarray], np.ndarray]) -> None:
+    """Where headings on one side stand for both, a hindcast says how the time is shared."""
+    listed, images = operation["heading_deg"], sides.mirror_images(operation["heading_deg"])
+    own, other = np.split(rose(np.radians([*listed, *images.values()])), [len(listed)])
+    places, shares = list(images), np.zeros(len(listed))
+    shares[places] = other / np.maximum(own[places] + other, 1e-300)
+    operation["other_side"] = shares
+
+
+def _with_deck_settled(inputs: Inputs) -> Inputs:
+    """Whether the offsets reach the deck is judged once, so that no change of draft reopens it."""
+    hull = inputs.hull
+    if hull is None or float(hull.deck_trust) in (0, 1):
+        return inputs
+    with without_warnings():
+        try:
+            ships = [loaded.ship() for loaded in inputs.each_loading().values()]
+        except InputError:  # which the check of each loading will give with its name
+            return inputs
+    trust = not any(lacks_deck(ship.hull, ship.draft) for ship in ships)
+    return replace(inputs, hull=replace(hull, deck_trust=checks.real(trust)))
 
 
 def _naming(hull: Hull, written: Table) -> Table:
@@ -267,12 +307,3 @@ def _calibration(parent: Inputs, measured: Table) -> Table:
     with located("resistance.measured"):
         found = calibrate(ship, speed=speed, measured=force, **options)
     return dict(speeds=np.asarray(found.speeds), factors=np.asarray(found.factors))
-
-
-def _defaulted_seas(written: Table) -> tuple[tuple[str, str], ...]:
-    if "table" not in (keys := written.get("scatter", {})):
-        return ()
-    places = ["scatter", *["sea"] * ("sea" not in written)]
-    return tuple(
-        (place, key) for place in places for key in ("gamma", "spreading") if key not in keys
-    )

@@ -14,16 +14,17 @@ from diffsea.study import build, fittings
 from diffsea.study.inputs import Inputs
 from diffsea.study.keys import Keys
 from diffsea.study.schema import FORMAT
+from diffsea.study.stored import OFFSETS, OUR_AXES
 from diffsea.study.validation import validate
 
-OFFSETS, RAOS = "offsets.csv", "raos.csv"
+RAOS = "raos.csv"
 
 
 def _as_written(table: dict[str, Any], has_offsets: bool) -> dict[str, Any]:
     """The table as a study file holds it."""
     table = {"format": FORMAT} | plain(table)
     if has_offsets:
-        table["hull"] = {"file": OFFSETS, "units": "m"} | table["hull"]
+        table["hull"] = {"file": OFFSETS} | OUR_AXES | {"has_deck": True} | table["hull"]
     if "raos" in table:
         table["raos"] = {"file": RAOS} | table["raos"]
     return table
@@ -61,6 +62,10 @@ def _baked(inputs: Inputs) -> tuple[str, dict[str, Any]]:
         table["loading"]["mass_distribution"]["mass"] = ship.masses.mass
     for name, other in (inputs.keys.loadings or {}).items():
         table["loadings"][name] = _table(build.scaled_loading(other, inputs.scales))
+    if stability := inputs.keys.stability:
+        length, _, depth = inputs.scales
+        windage = dict(windage_area=length * depth, windage_height=depth)
+        table["stability"] = _table(build.scaled(stability, **windage))
     for place, fitted in fittings.placed(inputs.keys, inputs.scales).items():
         name = place.removeprefix("foils.")
         (table if name == place else table["foils"])[name] = _table(fitted)
@@ -69,6 +74,8 @@ def _baked(inputs: Inputs) -> tuple[str, dict[str, Any]]:
         kept["fixed"] = {
             n: _table(build.scaled(region, **scale)) for n, region in keys.fixed.items()
         }
+    if hull.deck_trust != 1:
+        kept["has_deck"] = False
     if hull.unscaled_length != hull.length_pp:
         kept["unscaled_length"] = hull.unscaled_length
     return offsets_text(hull), table | {"hull": {"length_pp": hull.length_pp} | kept}

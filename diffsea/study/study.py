@@ -1,7 +1,5 @@
 """A study: a ship, its sea and its criteria, as a function of their numbers."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,11 +7,10 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import InputError, collected_warnings
+from diffsea.errors import InputError, check_choice, collected_warnings
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
 from diffsea.io.files import PathLike, located, plain, read_text
@@ -21,12 +18,13 @@ from diffsea.io.hulls.parents import Parent
 from diffsea.numerics import checks
 from diffsea.optimiser.variables import Variable
 from diffsea.study import programs
-from diffsea.study.conditions import assessed, warn_of_powering
-from diffsea.study.inputs import Inputs
-from diffsea.study.maths import waves
+from diffsea.study.conditions import assessed, check_upright, warn_of_powering
+from diffsea.study.inputs import MAIN, Inputs
+from diffsea.study.maths import quantities, waves
 from diffsea.study.optimise.problem import DesignProblem, design_variables
-from diffsea.study.reading import FirstReading, Reader, parse
+from diffsea.study.reading import Reader, parse
 from diffsea.study.schema import DesignKeys, Tasks
+from diffsea.study.stored import EarlierReadings, fingerprint
 from diffsea.waves.sea import Sea
 
 _STATIC = {"static": True}
@@ -41,7 +39,8 @@ class Study:
     in the study file. It is a pytree, and `predict` and `problem` are JAX functions of those
     numbers. `diffsea.commands` runs it as the command line does.
 
-    `path` is its file, which names it in errors, and `title` heads its reports.
+    `path` is its file, which names it in errors, and `title` heads its reports. `loading` is
+    the name of its main loading.
     """
 
     path: Path = field(metadata=_STATIC)
@@ -50,11 +49,12 @@ class Study:
     tasks: Tasks = field(metadata=_STATIC)
     sources: tuple[Path, ...] = field(metadata=_STATIC)
     _warnings: tuple[str, ...] = field(default=(), repr=False, metadata=_STATIC)  # from reading it
-    _first: FirstReading = field(
-        default=FirstReading(), repr=False, compare=False, metadata=_STATIC
+    _earlier: EarlierReadings = field(
+        default=EarlierReadings(), repr=False, compare=False, metadata=_STATIC
     )
     # The mesh or the CAD file that its hull was cut from
     _parent: Parent | None = field(default=None, repr=False, compare=False, metadata=_STATIC)
+    loading: str = field(default=MAIN, metadata=_STATIC)
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any], hull: Hull | None = None) -> "Study":
@@ -101,6 +101,14 @@ class Study:
                 inputs.check()
         return replace(self, inputs=inputs)
 
+    def in_loading(self, name: str) -> "Study":
+        """The study in one of its loadings alone. The main one is called "loading"."""
+        loadings = self.inputs.each_loading()
+        loadings = {self.loading: loadings.pop(MAIN)} | loadings
+        with located(self.path):
+            check_choice("loading", name, loadings)
+        return replace(self, inputs=loadings[name], loading=name)
+
     def ship(self) -> Ship:
         """The study's `Ship`, with its shape variables and scales."""
         return self.inputs.ship()
@@ -118,11 +126,11 @@ class Study:
         values: Mapping[str, ArrayLike | Hull] | None = None,
         names: str | Sequence[str] | None = None,
     ) -> dict[str, Array]:
-        """Each criterion in its own unit, as {name: array of [speed, heading]}.
+        """Each criterion in its unit and the main loading, as {name: array of [speed, heading]}.
 
         `values` replace the study's numbers, as in `replace`. They may be traced, so this works
         under `jit`, `vmap`, `grad` and `hessian`. Numbers that are not traced are checked, and give
-        the warnings of `evaluate`.
+        the warnings of `evaluate`. Under a trace, a ship that it would refuse for its GM is NaN.
 
         `names` chooses the results, from all that a design may name. A criterion keeps its two
         axes. "gm", "resistance", "operability" (%), "long_term.NAME" and the like are each one
@@ -162,6 +170,8 @@ class Study:
             if inputs.keys.sea and inputs.keys.criteria and not _is_traced(inputs):
                 warn_of_powering(inputs, assessment := assessed(inputs))
                 found = assessment["hydrostatics"] | assessment["values"]
+            if quantities.lasting(names) and not _is_traced(inputs):
+                check_upright(inputs)
             if waves.NAME in names and waves.NAME not in inputs.keys.criteria:
                 found[waves.NAME] = waves.at_top_speed(inputs, self.inputs)
             if rest := [name for name in names if name not in found]:
@@ -211,27 +221,17 @@ def check_study(study: Study) -> None:
         raise InputError(f"This needs a study, not a {type(study).__name__}. Use read_study(path).")
 
 
-def fingerprint(study: Study, task: object) -> str:
-    """A digest of a study's inputs, which marks the checkpoints and chunks that are its own."""
-    digest = hashlib.sha256((study.inputs.layout + json.dumps(task, sort_keys=True)).encode())
-    for leaf in jax.tree.leaves(study.inputs):
-        digest.update(np.asarray(leaf, float).tobytes())
-    return digest.hexdigest()
-
-
 def belongs(mark: object, study: Study, task: object) -> bool:
-    """Whether a stored fingerprint is this study's, as it is read now or as 0.1.0 read it."""
-    if mark == fingerprint(study, task):
-        return True
-    return mark == fingerprint(replace(study, inputs=study._first.of(study.inputs)), task)
+    """Whether a stored fingerprint is this study's, as it is read now or as it once was."""
+    return any(mark == fingerprint(inputs, task) for inputs in study._earlier.of(study.inputs))
 
 
 def _read(path: Path, tables: dict[str, Any], own: tuple[Path, ...], hull: Hull | None) -> Study:
     with collected_warnings() as given:
         reader = Reader(tables, path.parent, hull)
-        inputs, tasks, first = reader.read()
+        inputs, tasks, earlier = reader.read()
     title, sources = reader.table.get("title", path.stem), (*own, *reader.sources)
-    return Study(path, title, inputs, tasks, sources, tuple(given), first, reader.parent)
+    return Study(path, title, inputs, tasks, sources, tuple(given), earlier, reader.parent)
 
 
 def read_study(path: PathLike) -> Study:

@@ -1,6 +1,7 @@
 """How a ship under way meets the waves. Headings are where the waves travel: π is head seas."""
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.numerics.trig import direction_cosines
@@ -15,3 +16,8 @@ def encounter_frequency(omega: Array, speed: ArrayLike, heading: ArrayLike, g: A
 def excites_roll(heading: ArrayLike) -> Array:
     """Whether any of these waves comes from off the bow or the stern."""
     return jnp.any(jnp.abs(jnp.sin(heading)) > 1e-6)
+
+
+def is_oblique(heading: ArrayLike) -> bool:
+    """`excites_roll`, of plain numbers."""
+    return bool(np.any(np.abs(np.sin(np.asarray(heading))) > 1e-6))

@@ -13,6 +13,7 @@ from diffsea.waves import north_atlantic
 from diffsea.waves.sea import Band, Sea, check_band
 from diffsea.waves.spectra import PERIODS
 
+SPREADING = 2.0
 # Totals that people normalise to: 1, 100 and so on, and the days or hours of a year.
 _PLAIN_TOTALS = (*(10.0**n for n in range(10)), 365.0, 8760.0)
 
@@ -41,7 +42,7 @@ class Scatter(eqx.Module):
     crossing), "t1" (mean) or "t0m1" (energy).
 
     Each sea is JONSWAP with `gamma`, so by default Bretschneider's. `spreading` is the power n of a
-    cosⁿ spread, and `omega_range` (rad/s) cuts the spectra to a band.
+    cosⁿ spread, or None for long crests. `omega_range` (rad/s) cuts the spectra to a band.
     """
 
     hs: Float[Array, " heights"]
@@ -60,7 +61,7 @@ class Scatter(eqx.Module):
         *,
         period_kind: str,
         gamma: ArrayLike = 1.0,
-        spreading: ArrayLike | None = None,
+        spreading: ArrayLike | None = SPREADING,
         omega_range: Band | None = None,
     ) -> None:
         check_choice("period_kind", period_kind, PERIODS)

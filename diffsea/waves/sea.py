@@ -51,7 +51,7 @@ class WaveSystem(eqx.Module):
         """The frequencies to integrate. `cut_off` ends them unless the system has its own range."""
         low, high = self.spectrum.extent()
         if self.omega_range is None:
-            high = jnp.minimum(high, cut_off)
+            high = jnp.minimum(high, jnp.maximum(cut_off, self.spectrum.bulk_end()))
             return jnp.stack([jnp.minimum(low, high / 2), high])
         if isinstance(self.spectrum, Tabulated):
             return jnp.clip(self.omega_range, low, high)

@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
 from diffsea.numerics import checks, safe
-from diffsea.numerics.quadrature import gauss
+from diffsea.numerics.quadrature import gauss, running_integral
 
 PERIODS = ("tp", "tz", "t1", "t0m1")
 
@@ -23,6 +23,10 @@ class Spectrum(eqx.Module):
     @abc.abstractmethod
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         """The frequencies outside which there is no energy to speak of."""
+
+    @abc.abstractmethod
+    def bulk_end(self) -> ArrayLike:
+        """The frequency below which about 97% of the energy lies."""
 
     @abc.abstractmethod
     def total_variance(self) -> Array: ...
@@ -86,6 +90,9 @@ class Jonswap(Spectrum):
         # Half the peak frequency has 2e-9 of the energy below it.
         return jnp.pi / self.tp, math.inf
 
+    def bulk_end(self) -> ArrayLike:
+        return 5 * jnp.pi / self.tp
+
     def total_variance(self) -> Array:
         return self.hs**2 / 16
 
@@ -108,6 +115,10 @@ class Tabulated(Spectrum):
 
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         return jnp.maximum(self.omega[0], 0.01 * self.omega[-1]), self.omega[-1]
+
+    def bulk_end(self) -> ArrayLike:
+        energy = running_integral(self.values, self.omega)
+        return self.omega[jnp.argmax(energy >= 0.97 * energy[-1])]
 
     def total_variance(self) -> Array:
         return jnp.trapezoid(self.values, self.omega)

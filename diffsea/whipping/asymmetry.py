@@ -7,7 +7,6 @@ and Froude–Krylov force is found for the mean relative motion at a peak of the
 
 from collections.abc import Callable
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -18,7 +17,8 @@ from diffsea.events.crossings import standardised
 from diffsea.hull.hydrostatics import station_areas
 from diffsea.motions.motions import Motions
 from diffsea.numerics import checks, safe
-from diffsea.numerics.quadrature import trapezoid_weights
+from diffsea.numerics.quadrature import without_gaps
+from diffsea.numerics.replace import copied
 from diffsea.numerics.roots import find_root
 from diffsea.process.gaussian import Process
 
@@ -35,7 +35,8 @@ def peak_ratio(
 ) -> Callable[[Array], Array]:
     """The peak over the linear one, as a function of the linear one in σ."""
     model = motions.vessel.with_hull("The asymmetry of sagging and hogging")
-    ship, stations, sigma = model.ship, model.ship.hull.x, wave.std()
+    ship, sigma = model.ship, wave.std()
+    own, stations, (length, _, _) = without_gaps(ship.hull.x)
     rise = relative_motions(motions, stations)
     follows = sign * safe.divide(
         (rise.transfer @ (wave.transfer[0].conj() * wave.variance)).real, sigma
@@ -43,24 +44,22 @@ def peak_ratio(
     scatter = safe.sqrt(rise.moment(0) - follows**2)
 
     # The surplus accelerates the ship and its added mass, which relieves the girder.
-    masses, length = ship.masses, trapezoid_weights(stations)
+    masses = ship.masses
     places = jnp.r_[masses.x, stations]
-    inertia = jnp.r_[masses.mass, length * model.flow.section_added_mass()]
+    inertia = jnp.r_[masses.mass, length * model.flow.section_added_mass()[own]]
     inertia, levers = inertia / inertia.sum(), jnp.maximum(places - x, 0)
     arms = places - inertia @ places
     relief = inertia @ levers + arms * (inertia @ (arms * levers)) / (inertia @ arms**2)
     hogging = ship.rho * ship.g * length * (relief - levers)[-stations.size :]
-    wetted, profile, waterline = ship.wetted, ship.hull.profile, ship.waterline(stations)
-    still, breadth = (
-        station_areas(ship.hull, waterline),
-        wetted.on_stations(stations, wetted.breadth),
-    )
-
-    trimmed = eqx.tree_at(lambda h: (h.y, h.z), ship.hull, profile[:2])
+    wetted, waterline = ship.wetted, ship.waterline(stations)
+    y, z = (offsets[own] for offsets in ship.hull.profile[:2])
+    trimmed = copied(ship.hull, y=y, z=z)
+    still = station_areas(trimmed, waterline)
+    breadth = wetted.on_stations(ship.hull.x, wetted.breadth)[own]
 
     def surplus(height: Array) -> Array:
         # The sides go on straight up from the deck: green water is not counted on as a relief.
-        above = 2 * profile.y[:, -1] * jnp.maximum(waterline + height - profile.z[:, -1], 0)
+        above = 2 * y[:, -1] * jnp.maximum(waterline + height - z[:, -1], 0)
         return station_areas(trimmed, waterline + height) + above - still - breadth * height
 
     # Once the ends are clear of the water the motions are no longer linear. The ratio levels off.

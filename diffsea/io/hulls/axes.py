@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError
 from diffsea.io.hulls.contours import given_side
 from diffsea.io.hulls.meshes import area_vectors, welded
 from diffsea.io.hulls.stations import FileKeys
@@ -112,8 +112,8 @@ def port_side(
                 f"plane, perhaps {middle:.6g}. Only monohulls can be used."
             )
     if side and keys.centreline is None and _has_two_like_sides(corners):
-        warn(
-            f"The hull lies to one side of y = 0 and is read as a half, but it is symmetric about "
+        raise InputError(
+            f"The hull lies to one side of y = 0 as a half would, but it is symmetric about "
             f"y = {middle:.6g}. Set centreline to that if it is the whole hull, or else to 0."
         )
     axes = np.eye(4)[[*order, 3]]

@@ -174,10 +174,12 @@ def read_hull(path: PathLike, *, length_pp: float, **keys: Any) -> Hull:
     own unit. The dimensions are checked against `length_pp` (m). Where the
     file is ambiguous, the error names the keyword that settles it: `units`, `x_origin`,
     `x_direction`, `baseline`, `centreline`, `up_axis`, `depth`, `sheet`, `rows`, `stations`,
-    `waterlines`, `station_spacing`, `waterline_spacing`, `half_beam`, `cuts` or `file_format`.
+    `waterlines`, `station_spacing`, `waterline_spacing`, `half_beam`, `cuts`, `has_deck` or
+    `file_format`.
     `file_scale` multiplies the file's lengths, as from a model to the ship of `length_pp`. These
     are the keys of a study's [hull] table. What was assumed goes to the "diffsea" logger, at level
-    INFO. A hull that looks upside down, back to front or out of place gives a `RangeWarning`.
+    INFO. A hull that looks upside down, back to front or out of place is refused until its keyword
+    is given.
 
     >>> import tempfile
     >>> from pathlib import Path

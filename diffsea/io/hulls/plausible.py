@@ -5,10 +5,8 @@ Contours are arrays of (y, z) points from keel to deck, and x points forward.
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError
 from diffsea.hull.offsets import rising
-
-FILLED = 1e-3  # the part of a hull's volume that may be filled in without a warning
 
 
 def layer_areas(contour: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -40,7 +38,31 @@ def looks_back_to_front(x: np.ndarray, contours: list[np.ndarray]) -> bool:
         return np.interp(x[0] + inwards, x, areas).sum(), np.interp(x[-1] - inwards, x, areas).sum()
 
     (high_aft, high_fore), (low_aft, low_fore) = ends(high, 0.06), ends(low, 0.12)
+    # Only a transom is so broad under water, however it rakes above.
+    if low[0] > max(0.5 * low.max(), 2 * low[-1]):
+        return False
     return high_fore > 2.5 * high_aft or (high_fore > 1.15 * high_aft and low_aft > 1.3 * low_fore)
+
+
+def may_stop_short(contours: list[np.ndarray]) -> bool:
+    """Whether the offsets end in one level line and leave it open, as a cut-off plan does."""
+    beam = max(c[:, 0].max() for c in contours)
+    broad = [c for c in contours if c[:, 0].max() > 0.5 * beam]
+    tops = np.array([c[:, 1].max() for c in broad])
+    is_open = sum(c[-1, 0] > 0 for c in broad) > len(broad) / 2
+    return bool(is_open and np.ptp(tops) < 0.01 * (tops.max() - broad[0][:, 1].min()))
+
+
+def has_waterline_of(x: np.ndarray, contours: list[np.ndarray], length: float) -> bool:
+    """Whether some waterline runs from x = 0 to `length`, however long the overhangs."""
+    order, heights = np.argsort(x), np.concatenate(contours)[:, 1]
+    levels = np.linspace(heights.min(), heights.max(), 101)
+    wet = np.array([layer_areas(contours[i], levels) > 0 for i in order])
+    ends = x[order][[wet.argmax(axis=0), -1 - wet[::-1].argmax(axis=0)]]
+    misses = abs(ends - np.array([[0.0], [length]])).max(axis=0)
+    return bool(
+        np.ptp(x) < 2 * length and misses.min() < min(np.diff(x[order]).max(), 0.05 * length)
+    )
 
 
 def likely_waterlines(middle: np.ndarray) -> np.ndarray:
@@ -58,22 +80,17 @@ def waterline_ends(x: np.ndarray, contours: list[np.ndarray]) -> np.ndarray:
     return x[np.r_[np.c_[first + 1, last + 1], np.c_[first, last + 2]]]
 
 
-def check_monohull(tunnel: float, *, filled: bool = False) -> None:
+def check_monohull(tunnel: float) -> None:
     """`tunnel` is the fraction of the hull's outline that is open water between two parts of it."""
     if tunnel > 0.12:
         raise InputError(
             f"Open water between hulls or skegs takes {tunnel:.0%} of the sections, as in a "
             "catamaran or a trimaran. diffsea solves monohulls only: give one."
         )
-    if filled and tunnel > FILLED:
-        warn(
-            f"Tunnels between skegs, rudders or keels take {tunnel:.1%} of the hull's volume, and "
-            "are filled in. Its displacement is too high; export the bare hull, or give the "
-            "offsets as points to keep them."
-        )
 
 
 def tunnel_fraction(contours: list[np.ndarray]) -> float:
     """Of contours that run down from the centre plane before they rise."""
-    strips = np.concatenate([(c[1:, 0] + c[:-1, 0]) * np.diff(c[:, 1]) for c in contours])
+    sides = (c[: c[:, 1].argmax() + 1] for c in contours)
+    strips = np.concatenate([(c[1:, 0] + c[:-1, 0]) * np.diff(c[:, 1]) for c in sides])
     return float(-strips[strips < 0].sum() / max(strips[strips > 0].sum(), 1e-300))

@@ -1,7 +1,8 @@
 """Cutting a mesh into stations.
 
 A station is the outer envelope of its cut: the greatest half-breadth at each height. That needs
-neither normals nor a watertight mesh, and passes over bulkheads and inner decks.
+neither normals nor a watertight mesh, and passes over bulkheads and inner decks. `recesses` then
+takes out what is open to the sky or to the sea.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,11 +15,14 @@ from diffsea.errors import InputError
 from diffsea.io.hulls.axes import port_side
 from diffsea.io.hulls.contours import thinned, without_decks
 from diffsea.io.hulls.meshes import segments_at
-from diffsea.io.hulls.plausible import FILLED, check_monohull, layer_areas, likely_waterlines
+from diffsea.io.hulls.plausible import check_monohull, layer_areas, likely_waterlines
+from diffsea.io.hulls.recesses import has_deck, without_recesses
 from diffsea.io.hulls.stations import FileKeys, Stations, check_size
 
-STATIONS, POINTS = 41, 32
+# For each choice of `cuts`: their number, and the points on each.
+SIZES = {"immersed": (64, 48), "fitted": (41, 32), "fixed": (41, 32)}
 _LEVELS = 400
+_TOPSIDES, _KEEL = 0.05, 0.4  # their weights in placing the cuts
 
 
 def envelope(segments: np.ndarray, size: float) -> tuple[np.ndarray, float]:
@@ -72,20 +76,28 @@ def _open_beneath(segments: np.ndarray, contour: np.ndarray) -> float:
     return float(np.maximum(shell - filled, 0).mean() * widest)
 
 
-def _fitted(x: np.ndarray, cut: Callable[[float], np.ndarray]) -> np.ndarray:
+def _fitted(x: np.ndarray, cut: Callable[[float], np.ndarray], immersed: bool) -> np.ndarray:
     """As many places, moved to where straight lines between the cuts follow the hull best.
 
     Cuts are added where the hull bends most, and the least needed are then taken out. That puts
-    one at the foot of a transom, and at each end of a rake, a skeg or a dome.
+    one at the foot of a transom, and at each end of a rake, a skeg or a dome. With `immersed`,
+    what lies too high ever to float the ship, such as a forecastle's break, counts for little.
     """
     count, length = x.size, np.ptp(x)
     points = np.concatenate([cut(at) for at in x])
     levels = np.linspace(points[:, 1].min(), points[:, 1].max(), 65)
     box = points[:, 0].max() * np.ptp(levels)
+    if immersed:
+        middle = cut(x[count // 2])[:, 1]
+        heights = middle.min() + np.ptp(middle) * np.array([0.7, 1.0])
+        box = box / np.interp(levels[1:], heights, [1.0, _TOPSIDES])
 
     @cache
     def layers(at: float) -> np.ndarray:
-        return layer_areas(cut(at), levels) / box
+        areas = layer_areas(cut(at), levels) / box
+        # A thin forefoot or a dome's tail has no volume, but its keel line sets the slams.
+        keel = _KEEL * (cut(at)[0, 1] - levels[0]) / np.ptp(levels)
+        return np.append(areas, keel) if immersed else areas
 
     def bend(aft: float, here: float, fore: float) -> float:
         """What a cut `here` adds to the volume's accuracy, and a little for a long gap."""
@@ -171,7 +183,8 @@ def sliced(
 ) -> Stations:
     """With `wetted`, z = 0 may be the waterline, and the mesh may stop there."""
     corners, axes, whole, notes = port_side(corners, keys, usual_up)
-    count = STATIONS if keys.stations is None else keys.stations
+    usual, points = SIZES[cuts := keys.cuts or "immersed"]
+    count = usual if keys.stations is None else keys.stations
     if not isinstance(count, int) or count < 3:
         raise InputError(f"stations is {count}. For a mesh, give the number of cuts, from 3.")
     check_size(count)
@@ -192,23 +205,20 @@ def sliced(
         return contour, inside, segments
 
     # Many cuts follow any hull, wherever they lie.
-    if keys.cuts != "fixed" and count <= 200:
-        x = _fitted(x, lambda at: cut(at)[0])
+    if cuts != "fixed" and count <= 200:
+        x = _fitted(x, lambda at: cut(at)[0], cuts == "immersed")
     contours = [cut(at)[0] for at in x]
     read = Stations(x, contours, notes=notes, axes=axes, whole=whole)
     kind = "both sides" if whole else "one side"
     read.notes.append(f"{len(corners):,} triangles of {kind} were cut at {count} stations.")
     area = np.trapezoid([np.trapezoid(*contour.T) for contour in contours], x)
     hollow = np.trapezoid([cut(at)[1] for at in x], x)
-    if hollow > FILLED * area:
+    if hollow > 1e-3 * area:
         tunnel = np.trapezoid([_open_beneath(cut(at)[2], cut(at)[0]) for at in x], x)
-        check_monohull(min(tunnel, hollow) / area, filled=True)
-    if hollow > 0.02 * area:
-        read.notes.append(
-            "The mesh has inner surfaces, such as tunnels, twin skegs or plating, along "
-            f"{hollow / max(area, 1e-300):.0%} of its volume. They are filled in."
-        )
+        check_monohull(min(tunnel, hollow) / area)
     middle = np.abs(x - (x[0] + x[-1]) / 2).argmin()
+    half_depth = (contours[middle][:, 1].min() + contours[middle][:, 1].max()) / 2
+    contours = [without_recesses(cut(at)[0], cut(at)[2], half_depth, size) for at in x]
     if wetted and contours[middle][:, 1].min() < -0.05 * size:
         read.baseline = min(c[:, 1].min() for c in contours[count // 3 : count - count // 3])
         if abs(top := corners[:, :, 2].max()) < 0.01 * size:
@@ -217,6 +227,7 @@ def sliced(
     if len(ends := _waterline_ends(corners, levels)):
         read.ends = ends
     if read.waterline is None:
+        read.closed = has_deck(cut(x[middle])[2], half_depth)
         contours = without_decks(contours)
-    read.contours = [thinned(contour, POINTS) for contour in contours]
+    read.contours = [thinned(contour, points) for contour in contours]
     return read

@@ -10,6 +10,7 @@ from diffsea.hull.offsets import Hull
 from diffsea.io.hulls import plausible
 from diffsea.io.hulls.contours import carried_up
 from diffsea.io.tables.table import LENGTHS
+from diffsea.numerics import checks
 
 MAX_STATIONS, MAX_POINTS = 2_000, 2_000
 # Where x = 0 may lie, as a fraction of Lpp forward of the aft perpendicular.
@@ -43,6 +44,7 @@ class FileKeys:
     half_beam: float | None = None
     cuts: str | None = None
     file_scale: float | None = None
+    has_deck: bool | None = None
 
     def __post_init__(self) -> None:
         choices = {
@@ -50,12 +52,15 @@ class FileKeys:
             "x_origin": tuple(ORIGINS),
             "x_direction": ("forward", "aft"),
             "up_axis": ("x", "y", "z", "-x", "-y", "-z"),
-            "cuts": ("fitted", "fixed"),
+            "cuts": ("immersed", "fitted", "fixed"),
             "rows": ("stations", "waterlines"),
         }
         for key, value in self.given().items():
             if key in choices and (key != "x_origin" or isinstance(value, str)):
                 check_choice(key, str(value), choices[key])
+            elif key == "has_deck":
+                if not isinstance(value, bool):
+                    raise InputError(f"has_deck is {value}. Give true or false.")
             elif key not in ("file_format", "sheet"):
                 array, listed = np.asarray(value), key in ("stations", "waterlines")
                 if (
@@ -96,6 +101,7 @@ class Stations:
     axes: np.ndarray | None = None  # from a mesh's coordinates to these, as a 4 × 4 matrix
     whole: bool = False  # whether that mesh has both sides
     ends: np.ndarray | None = None  # its least and greatest x, on each likely waterline
+    closed: bool = False  # whether it has a deck
 
 
 def check_size(stations: int, points: int = 0, at_least: bool = False) -> None:
@@ -125,7 +131,11 @@ def _unit(read: Stations, keys: FileKeys, length_pp: float | None) -> str:
         )
     unit, span = read.unit or keys.units or "m", float(np.ptp(read.x))
     span *= keys.file_scale or 1.0
-    if length_pp is not None and not fits(span * LENGTHS[unit], length_pp):
+    metres = LENGTHS[unit] * (keys.file_scale or 1.0)
+    if length_pp is not None and not (
+        fits(span * LENGTHS[unit], length_pp)
+        or plausible.has_waterline_of(read.x * metres, read.contours, length_pp)
+    ):
         others = [name for name, metres in LENGTHS.items() if fits(span * metres, length_pp)]
         remedy = "Check length_pp and units, and that the file is whole"
         if others and (read.from_cad or not read.unit):
@@ -159,7 +169,8 @@ def _along(
         x, place = x + ORIGINS[origin] * length, _PLACES[origin]
     else:
         x, place = x - origin * scale, f"the aft perpendicular at {origin:g}"
-    if abs(x.min() + x.max() - length) / 2 > 0.2 * length:
+    off_centre = abs(x.min() + x.max() - length) / 2 > 0.2 * length
+    if off_centre and not plausible.has_waterline_of(x, read.contours, length):
         raise InputError(
             f"The stations run from x = {read.x.min():g} to {read.x.max():g}, which does not fit "
             f'x {direction} from {place}. Set x_origin to "ap", "midship", "fp" or the file\'s x '
@@ -186,14 +197,16 @@ def _check_origin(read: Stations, x: np.ndarray, scale: float, length: float) ->
     miss, overall = np.clip(length, aft, fore) - length, max(abs(x.min()), abs(x.max() - length))
     if min(abs(miss), overall) > 0.005 * length:  # unless length_pp is the length overall
         zero = read.x[0] + (miss - x[0]) / scale
-        # A waterline other than the design's may end a little off the perpendicular.
-        far = abs(miss) > 0.015 * length
-        (warn if far else read.notes.append)(
+        doubt = (
             f"The origin of x was assumed, and puts the stem {abs(miss):.3g} m "
             f"{'forward' if miss > 0 else 'aft'} of the forward perpendicular. Every position may "
             f"be out by as much. Set x_origin to the file's x of the aft perpendicular, which the "
-            f"stem puts near {zero:.4g}, or check length_pp." + f" {_SIZE}" * bool(far)
+            f"stem puts near {zero:.4g}, or check length_pp."
         )
+        # A waterline other than the design's may end a little off the perpendicular.
+        if abs(miss) > 0.015 * length:
+            raise InputError(f"{doubt} {_SIZE}")
+        read.notes.append(doubt)
 
 
 def _check_proportions(
@@ -223,17 +236,30 @@ def _check_proportions(
         )
     plausible.check_monohull(plausible.tunnel_fraction(contours))
     if inverted:
-        warn(_INVERTED)
-    elif not (keys.x_direction or directed) and plausible.looks_back_to_front(x, contours):
-        warn(
+        raise InputError(_INVERTED)
+    if not (keys.x_direction or directed) and plausible.looks_back_to_front(x, contours):
+        raise InputError(
             "The hull looks back to front: it is blunter forward than aft. Set x_direction to "
             '"aft" if x points aft in the file, or else to "forward".'
         )
     if keys.baseline is None and (lowest := points[:, 1].min()) > 0.02 * height:
-        warn(
+        raise InputError(
             f"The offsets start {lowest:.3g} m above the baseline, so the hull has no bottom below "
             "that. Add the offsets at z = 0, or set baseline to the z that drafts start from."
         )
+
+
+def _deck_trust(read: Stations, keys: FileKeys, x: np.ndarray, contours: list[np.ndarray]) -> float:
+    """See `Hull.deck_trust`."""
+    if keys.has_deck is not None or keys.depth:
+        return float(keys.has_deck is not False)
+    if read.waterline is not None:
+        return 0.0
+    if read.closed or not plausible.may_stop_short(contours):
+        return 1.0
+    # Few seagoing ships are so shallow, unless they are as broad as a barge.
+    points, length = np.concatenate(contours), np.ptp(x)
+    return 0.0 if length > max(14 * points[:, 1].max(), 10 * points[:, 0].max()) else 0.5
 
 
 def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull, dict]:
@@ -275,6 +301,7 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
         frame[1] *= np.sign(np.linalg.det(frame))  # turned, and never mirrored
     if (lowest := min(c[:, 1].min() for c in contours)) < -1e-3 * length_pp:
         read.notes.append(f"The hull reaches {-lowest:.3g} m below the baseline, which is kept.")
+    trust = _deck_trust(read, keys, x, contours)
     if read.waterline is not None:
         draft = found["draft"] = (read.waterline - base) * metres
         depth = keys.depth or 2 * draft
@@ -287,4 +314,5 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
         )
     elif keys.depth:
         contours = carried_up(contours, max(c[:, 1].max() for c in contours), keys.depth)
-    return Hull.from_contours(x, contours, length_pp=length_pp), found
+    hull = Hull.from_contours(x, contours, length_pp=length_pp)
+    return replace(hull, deck_trust=checks.real(trust)), found

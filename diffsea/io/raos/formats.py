@@ -100,9 +100,9 @@ def _converted(raw: Raw, known: dict[str, Any], g: float) -> Raw:
     slack = 0.05 * np.abs(values).max(axis=(0, 1, 3), keepdims=True) + 1e-6
     if (clash := np.argwhere(np.abs(values - values[:, first]) > slack)).size:
         kept, other = raw.headings[[first[clash[0, 1]], clash[0, 1]]]
-        warn(
+        raise InputError(
             f"Headings {kept:g} and {other:g} are one direction, but their RAOs differ. "
-            f"Those of {kept:g} are used. Remove the wrong one."
+            "Remove the wrong one."
         )
     axes = dict(speeds=raw.speeds[s], headings=headings[h], frequencies=omega[w])
     return replace(raw, values=values[s][:, h][..., w], conventions=known, **axes)
@@ -145,9 +145,9 @@ def _centred(raw: Raw, ship: dict[str, Any], reference: Any) -> Raw:
             )
         lever = np.zeros(3)
         if abs(raw.off_centre) > 0.05 and rao_grid.one_sided(raw.headings):
-            warn(
-                f"The motions are those of a point at y = {raw.off_centre:g} m, but headings are "
-                "mirrored as if it were on the centre line. Give reference_point."
+            raise InputError(
+                f"The motions are those of a point at y = {raw.off_centre:g} m, so the headings "
+                "cannot be mirrored to the other side. Give reference_point."
             )
     if centre is not None:
         ship["centre_of_gravity"] = _point("centre_of_gravity", centre).tolist()

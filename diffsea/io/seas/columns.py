@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from diffsea.errors import InputError, check_choice, suggest, warn
+from diffsea.errors import InputError, check_choice, suggest
 from diffsea.io.seas import labels
 from diffsea.io.seas.listings import Listing, Series
 
@@ -148,10 +148,9 @@ def weight(listing: Listing, given: Named, cells: np.ndarray) -> Series | None:
     if given.get("time") or listing.of("date", "time", "day"):
         for series in found:
             if not _counts_rows(series) and np.ptp(series.read()) > 0:
-                warn(
-                    f"Each dated row counts once, whatever its '{series.label}'. If that column "
-                    f"weighs the rows, say so. {labels.naming('weight')} If not, leave the name "
-                    "empty."
+                raise InputError(
+                    f"its rows are dated, so '{series.label}' may or may not weigh them. "
+                    f"{labels.naming('weight')} If it does not, leave the name empty."
                 )
         return None
     if found := [series for series in found if not _counts_rows(series)]:

@@ -14,7 +14,6 @@ CONVENTIONS = ("from", "to")
 # ERA5 and NDBC define MWD, and Copernicus VMDR and VPED, as where the waves come from.
 _COMING = re.compile(r"mwd|vmdr|vped")
 # WAM, and so NORA3, writes these as where the waves go, and exports often turn them.
-_EITHER = re.compile(r"thq|pdir")
 _BARE = re.compile(r"(mean)?dir(ection)?")
 _SAID = {
     "from": r"\b(from|coming|meteorological|nautical)\b",
@@ -42,7 +41,6 @@ class Direction:
     series: Series | None
     convention: str | None = None
     question: str = ""
-    usable: bool = True
 
 
 def _senses(words: str) -> set[str]:
@@ -122,31 +120,31 @@ def _column(listing: Listing) -> Direction:
 
     remedy = labels.naming("direction")
     if not (found := sorted(listing.of("direction"), key=rank)):
-        return Direction(None, None, f"it has no wave directions that are known. {remedy}", False)
+        return Direction(None, None, f"it has no wave directions that are known. {remedy}")
     first, *others = found
     if speed := _speed_beside(listing, first):
         cause = (
             f"'{first.label}' stands beside '{speed.label}', and may not be the waves' direction"
         )
-        return Direction(None, None, f"{cause}. {remedy}", False)
+        return Direction(None, None, f"{cause}. {remedy}")
     twins = [s for s in others if _symbol(s) == _symbol(first) and not _speed_beside(listing, s)]
     if twins and (_is_bare(first) and not _stated(first) or twins[0].label == first.label):
         cause = f"either '{first.label}' or '{twins[0].label}' may be the waves' direction"
-        return Direction(None, None, f"{cause}. {remedy}", False)
+        return Direction(None, None, f"{cause}. {remedy}")
     return Direction(first)
 
 
 def choose(listing: Listing, given: Named, convention: str | None) -> Direction:
     """Raises nothing, as a file must be readable where its directions are not needed."""
     if "direction" in given and not given["direction"]:
-        return Direction(None, None, "columns.direction is empty. Name the column.", False)
+        return Direction(None, None, "columns.direction is empty. Name the column.")
     found = Direction(given["direction"]) if "direction" in given else _column(listing)
     if (series := found.series) is None:
         return found
     label, titled = series.label, _titled(listing, series)
     if _NOT_COMPASS.search(labels.words(f"{label} {series.unit} {series.description} {titled}")):
         cause = f"'{label}' holds no compass bearings. Give them clockwise from north."
-        return Direction(series, None, cause, False)
+        return Direction(series, None, cause)
     said = _said(listing, series)
     if convention and len(said) == 1 and convention not in said:
         cause = (
@@ -156,9 +154,7 @@ def choose(listing: Listing, given: Named, convention: str | None) -> Direction:
     if convention or len(said) == 1:
         return Direction(series, convention or said.pop())
     cause = f"'{label}' may be where the waves come from or where they go"
-    if said or _EITHER.fullmatch(_symbol(series)):
-        return Direction(series, None, f"{cause}. {_SAY}", False)
-    return Direction(series, None, f"{cause}. Until you say, it is read as 'from'. {_SAY}")
+    return Direction(series, None, f"{cause}. {_SAY}")
 
 
 def _without_marks(raw: np.ndarray, turn: float) -> np.ndarray:
@@ -178,7 +174,7 @@ def _without_marks(raw: np.ndarray, turn: float) -> np.ndarray:
 
 def bearings(found: Direction) -> np.ndarray:
     """Where each row's waves come from, in rad, or NaN."""
-    if found.series is None or not found.usable:
+    if found.series is None or found.convention is None:
         raise InputError(found.question)
     said = labels.words(f"{found.series.label} {found.series.unit or ''}")
     unit = labels.words(found.series.unit or "")

@@ -21,6 +21,7 @@ class Reading:
     direction_convention: str | None = None
 
 
+_STEPS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440])  # minutes
 READING_KEYS = tuple(field.name for field in fields(Reading))
 
 
@@ -31,7 +32,8 @@ class SeaStates:
     hs: np.ndarray
     period: np.ndarray
     kind: str
-    weights: np.ndarray | None
+    weights: np.ndarray | None  # as a column gives them
+    time: np.ndarray  # in proportion to that for which each row stands
     direction: directions.Direction
     kept: np.ndarray  # which of the file's rows these are
     skipped: int
@@ -63,14 +65,29 @@ def _in_months(dated: Series | None, months: Sequence[int]) -> np.ndarray:
     return np.isin(read(), months)
 
 
-def _gaps(hours: np.ndarray | None, wanted: np.ndarray, kept: np.ndarray) -> float:
+def _gaps(minutes: np.ndarray | None, wanted: np.ndarray, kept: np.ndarray) -> float:
     """The fraction of the time that has no waves. Winds are often logged more often than waves."""
-    if hours is None:
+    if minutes is None:
         return 1 - kept.sum() / wanted.sum()
-    _, first, index = np.unique(hours[wanted], return_index=True, return_inverse=True)
+    _, first, index = np.unique(minutes[wanted] // 60, return_index=True, return_inverse=True)
     filled = np.flatnonzero(np.bincount(index, kept[wanted])[np.argsort(first)])
     step = int(np.gcd.reduce(np.diff(filled))) if filled.size > 3 else 1
     return 1 - filled.size / np.ceil(first.size / step)
+
+
+def _steps(minutes: np.ndarray) -> np.ndarray:
+    """The minutes for which each row stands: the usual step between the rows of its day."""
+    times, row = np.unique(minutes, return_inverse=True)
+    _, day = np.unique(times // 1440, return_inverse=True)
+    gaps = np.where(np.diff(day, append=-1) == 0, np.diff(times, append=0), 1440)
+    order = np.lexsort([gaps, day])
+    counts = np.bincount(day)
+    usual = gaps[order][np.cumsum(counts) - counts + np.maximum(counts - 2, 0) // 3]
+    steps = _STEPS[np.abs(np.log(usual[:, None] / _STEPS)).argmin(axis=1)]
+    # A few days with few rows have gaps, and not longer steps.
+    lengths, days = np.unique(steps, return_counts=True)
+    common = days >= min(max(20, 0.02 * steps.size), days.max() / 3)
+    return np.minimum(steps, lengths[common].max())[day][row]
 
 
 def _weights(listing: Listing, series: Series, kept: np.ndarray) -> np.ndarray:
@@ -105,15 +122,20 @@ def sea_states(listing: Listing, reading: Reading) -> SeaStates:
     notes.append(
         f"{kept.sum():,} sea states are read, from '{heights.label}' and '{periods.label}'."
     )
+    minutes = listing.minutes()
     if skipped := int(wanted.sum() - kept.sum()):
         text = f"{skipped:,} of {wanted.sum():,} rows lack a height or a period, and are skipped."
-        if weighing or _gaps(listing.hours(), wanted, kept) > 0.05:
+        if weighing or _gaps(minutes, wanted, kept) > 0.05:
             warn(f"{text} Check that the gaps do not hide the storms.")
         notes.append(text)
     weights = _weights(listing, weighing, kept) if weighing else None
+    time = np.ones(kept.sum()) if weights is None else weights
+    if weights is None and minutes is not None and np.ptp(steps := _steps(minutes[kept])):
+        time = steps / steps.mean()
+        notes.append(f"The rows are {steps.min():g} to {steps.max():g} min apart, and count so.")
     direction = directions.choose(listing, given, reading.direction_convention)
     taken = zip(columns.ROLES, (heights, periods, direction.series, dated, weighing), strict=True)
     headings = {role: s.label or f"column {listing.columns.index(s) + 1}" for role, s in taken if s}
     return SeaStates(
-        hs[kept], period[kept], kind, weights, direction, kept, skipped, headings, notes
+        hs[kept], period[kept], kind, weights, time, direction, kept, skipped, headings, notes
     )

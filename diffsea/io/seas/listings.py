@@ -19,6 +19,8 @@ _BLANKS = {"", "-", "--", "–", "mm", "na", "n/a", "#n/a", "nan", "null", "none
 _VALUE = re.compile(r"\d[\d\W]*((to|t|e)[\d\W]+)?(s|sec|m|ft|z)?[\d\W]*", re.I)
 _YEAR_FIRST = re.compile(r"(?:1[89]|2[01])\d\d(?:[-/.](\d\d?)[-/.]|(\d\d)\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d")
+_STAMP, _COMPACT = re.compile(r"(\d\d?):(\d\d)"), re.compile(r"^\d{8}[ T]?(\d\d)(\d\d)?")
+_TIME, _MINUTE = re.compile(r"(\d\d?)(?:\.0*)?:?(\d\d?)?"), re.compile(r"(?i)mn|min(ute)?s?")
 # Dimensions along which the place stays the same. ERA5 has final and preliminary data in expver.
 _NOT_PLACES = ("expver", "number", "step", "realization")
 
@@ -38,11 +40,11 @@ class Series:
 
 @dataclass
 class Listing:
-    """A file's columns. `place` names a row, and `hours` gives each row's hour if it is known."""
+    """A file's columns. `place` names a row, and `minutes` tells their times apart."""
 
     columns: list[Series]
     place: Callable[[int], str]
-    hours: Callable[[], np.ndarray | None]
+    minutes: Callable[[], np.ndarray | None]
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -92,17 +94,26 @@ def _months(table: TextTable, rows: list[Row], column: int) -> np.ndarray:
     return fields[:, may_be.argmax()]
 
 
-def _hours(columns: list[Series], rows: list[Row]) -> np.ndarray | None:
-    # NDBC heads its months MM and its minutes mm.
-    months = [i for i, series in enumerate(columns) if series.kind == "month"][:1]
+def _minutes(columns: list[Series], rows: list[Row]) -> np.ndarray | None:
+    """Each row's time of day, plus 1440 for each distinct date. The dates are in no order."""
     kinds = [series.kind for series in columns]
-    clock = months + [
-        i for i, k in enumerate(kinds) if k in ("date", "time", "year", "day", "hour")
-    ]
-    timed = "hour" in kinds or any(":" in rows[0].cells[i] for i in clock)
-    if not timed or not {"date", "day"} & set(kinds):
+    # NDBC heads its months MM and its minutes mm.
+    months = [i for i, kind in enumerate(kinds) if kind == "month"]
+    minute = months[1:] + [i for i, s in enumerate(columns) if _MINUTE.fullmatch(s.label)]
+    dates = months[:1] + [i for i, k in enumerate(kinds) if k in ("date", "year", "day")]
+    hour = [i for i, k in enumerate(kinds) if k in ("time", "hour") and i not in minute]
+    if not {"date", "day"} & set(kinds):
         return None
-    return np.array([" ".join(row.cells[i].partition(":")[0] for i in clock) for row in rows])
+    days, times = [], []
+    for row in rows:
+        date = " ".join(row.cells[i] for i in dates)
+        time = ":".join(row.cells[i] for i in [*hour[:1], *minute[:1]])
+        if stamp := _STAMP.search(date) or _COMPACT.search(date):
+            date, time = date[: stamp.start(1)], f"{stamp[1]}:{stamp[2] or 0}"
+        found = _TIME.match(time)
+        days.append(date.rstrip(" T"))
+        times.append(60 * int(found[1]) + int(found[2] or 0) if found else 0)
+    return 1440 * np.unique(days, return_inverse=True)[1] + np.array(times)
 
 
 def _data_rows(table: TextTable, start: int) -> list[Row]:
@@ -165,8 +176,8 @@ def table_listing(table: TextTable, start: int) -> Listing:
         columns.append(Series(label, unit, _kind(label, unit, first), read, months, "", under))
     joint = " " if table.delimiter in " \t" else ", "
     titles = [joint.join(row.cells) for row in table.rows[:start]]
-    hours = partial(_hours, columns, rows)
-    return Listing(columns, lambda i: f"line {rows[i].line}", hours, titles, list(table.notes))
+    minutes = partial(_minutes, columns, rows)
+    return Listing(columns, lambda i: f"line {rows[i].line}", minutes, titles, list(table.notes))
 
 
 def variable_kind(variable: Any) -> str | None:
@@ -214,9 +225,9 @@ def netcdf_listing(path: PathLike, height: str | int | None = None) -> Listing:
     if not clocks:
         return Listing(columns, lambda i: f"value {i + 1}", lambda: None)
     clock = max(clocks, key=lambda c: c.ndim)
-    hours = partial(flat, clock.copy(data=clock.values.astype("M8[h]").astype(float)))
-    columns.append(Series(str(clock.name), None, "date", hours, lambda: flat(clock.dt.month)))
+    minutes = partial(flat, clock.copy(data=clock.values.astype("M8[m]").astype(float)))
+    columns.append(Series(str(clock.name), None, "date", minutes, lambda: flat(clock.dt.month)))
     same = [dim for dim in like.dims if dim in clock.dims or dim in _NOT_PLACES]
     if (places := int(like.notnull().any(same).sum())) > 1:
         warn(f"{path}: the seas of {places} places are pooled. Select one to have its own.")
-    return Listing(columns, lambda i: f"value {i + 1}", hours)
+    return Listing(columns, lambda i: f"value {i + 1}", minutes)

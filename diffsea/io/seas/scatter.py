@@ -44,7 +44,7 @@ def _bins(values: np.ndarray, weights: np.ndarray, width: float) -> tuple[np.nda
 
 
 def _binned(states: SeaStates) -> Climate:
-    weights = np.ones(states.hs.size) if states.weights is None else states.weights
+    weights = states.time
     checks.non_negative(weight=weights)
     (hs, i), (period, j) = (np.unique(a, return_inverse=True) for a in (states.hs, states.period))
     if states.weights is None or max(hs.size, period.size) > 2 * _MOST_ROWS:
@@ -122,7 +122,7 @@ def rose(found: Climate, course: ArrayLike, headings: ArrayLike) -> np.ndarray:
         note(f"{(~known).sum():,} sea states have no direction, and do not weigh on the headings.")
     met = np.pi + np.ravel(np.asarray(course, float))[:, None] - bearing[known]
     angles, index = np.unique(met.round(9), return_inverse=True)
-    weights = np.ones(known.sum()) if states.weights is None else states.weights[known]
+    weights = states.time[known]
     time = np.bincount(index.ravel(), np.broadcast_to(weights, met.shape).ravel())
     if (np.sin(listed) > -1e-9).all() or (np.sin(listed) < 1e-9).all():
         angles, listed = np.arccos(np.cos(angles)), np.arccos(np.cos(listed))

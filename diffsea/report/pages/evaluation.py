@@ -12,6 +12,7 @@ def page(study: Study, result: Result) -> Page:
     names, limited = [row["criterion"] for row in worst], worst[0]["limit"] is not None
     stability = result.get("stability", ())
     judged = [not tables.misses(worst[0])] * limited + [loading["met"] for loading in stability]
+    judged += [False] * len(tables.capsizing(result))
     return Page(
         "Seakeeping assessment",
         study.title,

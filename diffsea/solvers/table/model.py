@@ -25,7 +25,7 @@ FIXED = (
     "position or threshold, or give the hull's offsets."
 )
 # The fraction of a sea's energy that may lie outside the table without a warning.
-_OUTSIDE = 0.02
+_OUTSIDE, _FAR_OUTSIDE = 0.02, 0.25  # of the energy: warned of, and refused
 
 
 def _optional(value: ArrayLike | Sequence[float] | None) -> Array | None:
@@ -178,6 +178,14 @@ class RAOTable(Vessel):
     def known_dofs(self) -> tuple[str, ...]:
         return self.dofs
 
+    def deck_half_breadth(self, x: ArrayLike) -> Array:
+        return jnp.full(jnp.shape(x), jnp.nan if self.beam is None else self.beam / 2)
+
+    def check_deck(self, purpose: str) -> ArrayLike:
+        if self.depth is None:
+            raise InputError(f"{purpose} needs the deck, which RAOs do not hold. Give them depth.")
+        return 0.0
+
     def outline(self) -> Hull:
         if self.beam is None:
             raise InputError("A map needs the deck's breadth, which RAOs do not hold. Give beam.")
@@ -245,16 +253,24 @@ class RAOTable(Vessel):
         )
 
     @classmethod
+    def check_findings(cls, found: dict[str, Any]) -> None:
+        if np.any(found["off_headings"] > _FAR_OUTSIDE):
+            raise InputError(
+                f"Up to {np.max(found['off_headings']):.0%} of the waves lie outside the RAOs' "
+                f"headings, {_headings(found)}. Add headings to the RAOs, or change heading_deg or "
+                "the sea's spreading."
+            )
+
+    @classmethod
     def cautions(cls, found: dict[str, Any]) -> Iterator[Caution]:
         low, high = np.min(found["lowest"]), np.max(found["highest"])
-        headings = rao_grid.spans(found["headings"].reshape(-1, found["headings"].shape[-1])[0])
         yield Caution(
             f"some waves lie outside the RAOs' frequencies, {low:.3g} to {high:.3g} rad/s. "
             "Motions are held below these and zero above. Extend the RAOs.",
             found["off_frequencies"] > _OUTSIDE,
         )
         yield Caution(
-            f"some waves lie outside the RAOs' headings, {headings}. "
+            f"some waves lie outside the RAOs' headings, {_headings(found)}. "
             "The nearest heading stands in. Add headings to the RAOs.",
             found["off_headings"] > _OUTSIDE,
         )
@@ -283,3 +299,7 @@ class RAOTable(Vessel):
         return Components(
             omega, width, jax.vmap(self.raos, (None, None, 0), 1)(omega, speed, headings)
         )
+
+
+def _headings(found: dict[str, Any]) -> str:
+    return rao_grid.spans(found["headings"].reshape(-1, found["headings"].shape[-1])[0])

@@ -88,6 +88,7 @@ def map_study(
         values = from_log(decks.log_value)
         results += [
             {"criterion": key}
+            | {"loading": study.loading}
             | label
             | {"x": deck.x[deck.inside], "y": deck.y[deck.inside], "z": float(deck.z)}
             | {"value": values[index][deck.inside], "unit": criterion.unit}

@@ -1,9 +1,11 @@
 """A study's criteria and RAOs as labelled results, with their warnings."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import warn
+from diffsea.errors import collected_warnings, warn
 from diffsea.io.files import FORMAT, located
 from diffsea.motions.vessel import DOFS
 from diffsea.numerics import checks
@@ -15,13 +17,19 @@ from diffsea.study.analyses.stability import stability
 from diffsea.study.conditions import (
     Result,
     assessed,
+    both_sides,
+    case_labels,
     condition_labels,
+    in_loading,
     warn_of_motions,
     warn_of_powering,
 )
-from diffsea.study.inputs import Inputs
+from diffsea.study.inputs import MAIN, Inputs
+from diffsea.study.maths import service
 from diffsea.study.study import Study
 from diffsea.waves.dispersion import wave_frequency
+
+CONTROLS = "unstable controls"  # as the cause of a limit on speed
 
 
 def limit_of(criterion: Criterion) -> float | None:
@@ -30,7 +38,8 @@ def limit_of(criterion: Criterion) -> float | None:
 
 def _speeds(inputs: Inputs, length: float) -> Result:
     """What the engine keeps, with the warnings that go with it."""
-    found, causes, rows = programs.engine_speeds(inputs), [*inputs.limited(), "engine"], []
+    causes = [*(name for name, _ in service.on_either_side(inputs)), CONTROLS, "engine"]
+    found, rows = programs.engine_speeds(inputs), []
     for j, heading in enumerate(inputs.headings_deg):
         row = {name: float(found[name][j]) for name in ("attainable_speed", "sustained_speed")}
         rows.append(
@@ -41,69 +50,70 @@ def _speeds(inputs: Inputs, length: float) -> Result:
     calm = float(found["calm_speed"][0])
     if calm > added.FASTEST * np.sqrt(inputs.keys.water.g * length):
         warn(f"At the engine's {calm / KNOT:.3g} kn, {added.TOO_FAST}.")
-    # Without the wind it would not be the IMO's factor.
-    factor = None if inputs.powering().frontal_area is None else float(found["weather_factor"])
+    factor = float(found["weather_factor"]) if "weather_factor" in found else None
     return {"calm_speed": calm, "weather_factor": factor, "speeds": rows}
 
 
-def _is_one_sided(criterion: Criterion) -> bool:
-    """Whether waves from port and from starboard may give it different values."""
-    at, keys = getattr(criterion, "at", None), vars(criterion)
-    offsets = keys.get("y") if at is None else at[1], keys.get("heel_deg")
-    facing = np.sin(2 * np.radians(keys.get("facing_deg", 0.0))).round(9)
-    return any((*offsets, facing)) or keys.get("direction") in ("port", "starboard")
+def _rows(inputs: Inputs, found: Result, loading: str) -> Iterator[Result]:
+    for name, criterion in inputs.criteria(scaled=False).items():
+        sides = (found["values"][name], found["stations"][name]), found["other_side"].get(name)
+        for (*index, side), label in case_labels(inputs):
+            if sides[side] is None:
+                continue
+            values, stations = sides[side]
+            row = {"criterion": name, "loading": loading, "sea": "sea"} | label
+            row |= {"value": float(values[*index]), "unit": criterion.unit}
+            row["limit"] = limit_of(criterion)
+            if criterion.more_is_better:
+                row["more_is_better"] = True
+            if hasattr(criterion, "statistic"):
+                row["statistic"] = criterion.statistic
+            if stations is not None:
+                row["x"] = float(stations[*index] / inputs.scales[0])
+            yield row
 
 
-def _warn_of_one_side(inputs: Inputs) -> None:
-    headings = np.round(inputs.headings_deg % 360, 6)
-    missing = np.setdiff1d(np.round(-headings % 360, 6), headings)
-    names = [name for name, c in inputs.criteria(scaled=False).items() if _is_one_sided(c)]
-    if names and missing.size:
-        warn(
-            f"Waves from the other side are left out, and may be worse for {', '.join(names)}, "
-            "off the centre line or facing one way. "
-            f"Add {', '.join(f'{heading:g}' for heading in missing)} to operation.heading_deg."
-        )
+def _in_loading(inputs: Inputs, name: str) -> Result:
+    found = assessed(inputs)
+    bands = np.array(found["bands"])
+    result = {
+        "hydrostatics": {key: float(value) for key, value in found["hydrostatics"].items()},
+        "omega_range": [float(bands.min()), float(bands.max())],
+        "results": list(_rows(inputs, found, name)),
+    }
+    if inputs.keys.loading and inputs.keys.loading.roll_damping:
+        result["roll_damping"] = [
+            {"loading": name} | label | {"ratio": float(found["roll_damping_ratio"][index])}
+            for index, label in condition_labels(inputs)
+        ]
+    engine = []
+    if inputs.has_engine:
+        powering = result["powering"] = _speeds(inputs, found["hydrostatics"]["length_pp"])
+        engine = [powering["calm_speed"]]
+    warn_of_powering(inputs, found, *engine)
+    return result
 
 
 def evaluate(study: Study) -> Result:
     study.needs("sea", "criteria")
-    with located(study.path):
-        found = assessed(inputs := study.inputs)
-    length = inputs.scales[0]
-    _warn_of_one_side(inputs)
-    results = [
-        {"criterion": name}
-        | label
-        | {"value": float(found["values"][name][index]), "unit": criterion.unit}
-        | {"limit": limit_of(criterion)}
-        | ({"more_is_better": True} if criterion.more_is_better else {})
-        | ({"statistic": criterion.statistic} if hasattr(criterion, "statistic") else {})
-        | ({} if (at := found["stations"][name]) is None else {"x": float(at[index] / length)})
-        for name, criterion in inputs.criteria(scaled=False).items()
-        for index, label in condition_labels(inputs)
+    inputs, each = study.inputs, {}
+    with located(study.path), collected_warnings():
+        for name, loaded in inputs.each_loading().items():
+            with in_loading(name):
+                label = study.loading if name == MAIN else name
+                each[label] = _in_loading(loaded, label)
+    result: Result = {"format": FORMAT, "both_sides": both_sides(inputs)} | each[study.loading]
+    for key in ("results", "roll_damping"):
+        if rows := [row for own in each.values() for row in own.get(key, ())]:
+            result[key] = rows
+    result["loadings"] = [
+        {"loading": name} | {key: own[key] for key in ("hydrostatics", "powering") if key in own}
+        for name, own in each.items()
     ]
-    bands = np.array(found["bands"])
-    extras: Result = {}
-    if inputs.keys.loading and inputs.keys.loading.roll_damping:
-        extras["roll_damping"] = [
-            label | {"ratio": float(found["roll_damping_ratio"][index])}
-            for index, label in condition_labels(inputs)
-        ]
     if inputs.keys.stability:
-        extras["stability"] = stability(inputs)
-    engine = []
-    if inputs.has_engine:
-        extras["powering"] = _speeds(inputs, found["hydrostatics"]["length_pp"])
-        engine = [extras["powering"]["calm_speed"]]
-    warn_of_powering(inputs, found, *engine)
-    return {
-        "format": FORMAT,
-        "hydrostatics": {name: float(value) for name, value in found["hydrostatics"].items()},
-        "omega_range": [float(bands.min()), float(bands.max())],
-        "results": results,
-        **extras,
-    }
+        result["stability"] = stability(inputs)
+        result["stability"][0]["loading"] = study.loading
+    return result
 
 
 def rao_frequencies(inputs: Inputs) -> np.ndarray:

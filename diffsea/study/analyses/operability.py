@@ -1,6 +1,5 @@
 """A study over its scatter diagram: operability, safe speeds and long-term statistics."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +15,8 @@ from diffsea.long_term.rules import rule_bending_moments
 from diffsea.long_term.sustained import Passage
 from diffsea.motions.cautions import warn_of
 from diffsea.study import programs
-from diffsea.study.analyses.evaluation import evaluate
-from diffsea.study.conditions import Result, condition_labels, warn_where
+from diffsea.study.analyses.evaluation import CONTROLS, evaluate
+from diffsea.study.conditions import Result, both_sides, case_labels, check_upright, warn_where
 from diffsea.study.inputs import Inputs
 from diffsea.study.maths import service
 from diffsea.study.maths.speeds import KWH
@@ -36,7 +35,7 @@ def _passages(inputs: Inputs) -> Result:
     means, (speed, power) = programs.passages(inputs)
     rows = [
         {"loading": loading, "heading_deg": float(heading)} | described(speed[i, j], power[i, j])
-        for i, loading in enumerate(service.loading_names(inputs))
+        for i, loading in enumerate(inputs.each_loading())
         for j, heading in enumerate(inputs.headings_deg)
     ]
     return described(*means) | {"passages": rows}
@@ -47,7 +46,7 @@ def _beside_the_rule(inputs: Inputs, rows: list[Result]) -> None:
     criteria = inputs.criteria()
     for row in rows:
         if isinstance(criterion := criteria[row["criterion"]], WaveBending):
-            ship = max((i.ship() for _, i in service.each_loading(inputs)), key=lambda s: s.draft)
+            ship = max((i.ship() for i in inputs.each_loading().values()), key=lambda s: s.draft)
             moments = map(float, rule_bending_moments(ship, criterion.x))
             row["rule"] = {
                 sense: {"moment": moment, "ratio": row["value"] / moment if moment else None}
@@ -57,8 +56,8 @@ def _beside_the_rule(inputs: Inputs, rows: list[Result]) -> None:
 
 def _conditions(inputs: Inputs, found: Result) -> list[Result]:
     names, rows = list(inputs.limited()), []
-    for number, loading in enumerate(service.loading_names(inputs)):
-        for index, label in condition_labels(inputs):
+    for number, loading in enumerate(inputs.each_loading()):
+        for index, label in case_labels(inputs):
             heights = found["heights"][number, *index]
             causes = [
                 names[h.argmin()] if h.min() < 0.999 * limits.HIGHEST_HS else None
@@ -75,15 +74,17 @@ def _conditions(inputs: Inputs, found: Result) -> list[Result]:
 
 
 def _safe_speeds(loading: str, inputs: Inputs) -> list[Result]:
-    names = list(inputs.limited())
-    return [
-        {"loading": loading, "heading_deg": float(heading), "speed": float(speed) if some else None}
-        | {"limited_by": names[cause] if cause >= 0 else None}
-        | {"safe_ranges": limits.safe_ranges(*scan)}
-        for heading, speed, some, cause, *scan in zip(
-            inputs.headings_deg, *programs.safe_speeds(inputs), strict=True
-        )
-    ]
+    names, sides, rows = [*inputs.limited(), CONTROLS], programs.safe_speeds(inputs), []
+    for (i, j, side), label in case_labels(inputs):
+        speed, some, cause, *scan = (part[j] for part in sides[side])
+        if i == 0:
+            rows.append(
+                {"loading": loading, "heading_deg": label["heading_deg"]}
+                | {"speed": float(speed) if some else None}
+                | {"limited_by": names[cause] if cause >= 0 else None}
+                | {"safe_ranges": limits.safe_ranges(*scan)}
+            )
+    return rows
 
 
 def _long_term(inputs: Inputs, logs: dict[str, Array]) -> list[Result]:
@@ -103,19 +104,15 @@ def operability(study: Study) -> Result:
     inputs = study.inputs
     with located(study.path):
         service.limited(inputs)
-        scatter, loadings = inputs.scatter(), service.each_loading(inputs)
-        places = {n if n == "loading" else f"loadings.{n}": loaded for n, loaded in loadings}
-        for place, loaded in places.items():
-            with located(place):
-                loaded.check()
+        check_upright(inputs)
+        scatter, loadings = inputs.scatter(), inputs.each_loading().items()
         programs.before_operability(inputs)
-        for place, loaded in places.items():
-            with located(place):
-                evaluate(replace(study, inputs=loaded))  # for its checks and warnings
+    evaluate(study)  # for its checks and warnings
+    with located(study.path):
         found = programs.life(inputs)
         found["findings"].pop("sea")  # `evaluate` has said that already
         warn_of(inputs.vessel_type, found["findings"], partial(_warn_over_scatter, inputs))
-    warn_where(found["jumps"].any(axis=0), inputs, limits.JUMPS)
+    warn_where(found["jumps"].any(axis=(0, 3)), inputs, limits.JUMPS)
     diagram = {
         name: np.asarray(getattr(scatter, name)).tolist() for name in ("hs", "period", "weights")
     }
@@ -125,6 +122,7 @@ def operability(study: Study) -> Result:
         "operability": 100 * float(found["operability"]),
         "downtime_days": float(statistics.downtime_days(found["operability"])),
         "scatter": diagram | {"period_kind": scatter.period_kind},
+        "both_sides": both_sides(inputs),
         "heading_rose": "equal" if rose is None else rose if isinstance(rose, str) else "given",
         "results": _conditions(inputs, found),
         "safe_speeds": [row for loading in loadings for row in _safe_speeds(*loading)],

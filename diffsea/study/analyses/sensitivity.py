@@ -20,7 +20,7 @@ from diffsea.study import programs
 from diffsea.study.analyses import uncertainty
 from diffsea.study.analyses.evaluation import evaluate
 from diffsea.study.analyses.steps import step_of
-from diffsea.study.conditions import Result, condition_labels
+from diffsea.study.conditions import Result, as_predicted, condition_labels
 from diffsea.study.inputs import Inputs
 from diffsea.study.maths import compute
 from diffsea.study.maths.changes import changed_values, entries
@@ -172,10 +172,11 @@ def sensitivity(
             )
         if samples == 1:
             raise InputError("one sample has no spread. Give 2 or more.")
-    evaluated = evaluate(study)
+    evaluated = evaluate(study.in_loading(study.loading))
+    evaluated["results"] = as_predicted(evaluated["results"], inputs)
     rows = iter(evaluated["results"])
     places = [
-        (name, index, {"criterion": name} | label, next(rows))
+        (name, index, {"criterion": name, "loading": study.loading} | label, next(rows))
         for name in inputs.keys.criteria
         for index, label in condition_labels(inputs)
     ]

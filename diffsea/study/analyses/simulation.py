@@ -117,7 +117,7 @@ class Simulation:
         study.needs("sea", "criteria")
         checks.positive(duration=duration, step=1.0 if step is None else step)
         evaluate(study)  # for its checks and warnings
-        self.inputs, self.seed = study.inputs, seed
+        self.inputs, self.seed, self.loading = study.inputs, seed, study.loading
         self.labels = [label for _, label in condition_labels(self.inputs)]
         self.step = min(time_step(self._prepare(label)[1], step) for label in self.labels)
         self.samples = sample_count(duration, self.step)
@@ -159,4 +159,5 @@ class Simulation:
                     self.samples,
                     self.step,
                 )
-                self.result["results"].append({"criterion": name} | label | row)
+                named = {"criterion": name, "loading": self.loading}
+                self.result["results"].append(named | label | row)

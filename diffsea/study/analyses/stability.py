@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from diffsea.hull.stability import REQUIRED, Stability, warn_if_cut_off
+from diffsea.hull.stability import REQUIRED, Stability
 from diffsea.study import programs
 from diffsea.study.conditions import Result
 from diffsea.study.inputs import Inputs
-from diffsea.study.maths import service
 
 
 def _criterion(name: str, found: Stability) -> Result:
@@ -16,20 +15,28 @@ def _criterion(name: str, found: Stability) -> Result:
     return dict(name=name, value=value, least=round(least, 9), unit=unit, met=value >= least)
 
 
+def _in_the_wind(found: Stability) -> list[Result]:
+    if (wind := found.weather) is None:
+        return []
+    heel, most = np.degrees([wind.heel, wind.greatest_heel]).tolist()
+    ratio = float(wind.area_ratio)
+    return [
+        dict(name="wind_heel", value=heel, most=most, unit="deg", met=heel <= most),
+        dict(name="weather_areas", value=ratio, least=1.0, unit="", met=ratio >= 1),
+    ]
+
+
 def stability(inputs: Inputs) -> list[Result]:
     """For each loading."""
     rows = []
-    for (name, loaded), found in zip(
-        service.each_loading(inputs), programs.intact(inputs), strict=True
-    ):
-        warn_if_cut_off(loaded.ship())
-        criteria = [_criterion(criterion, found) for criterion in REQUIRED]
+    for name, found in zip(inputs.each_loading(), programs.intact(inputs), strict=True):
+        criteria = [_criterion(criterion, found) for criterion in REQUIRED] + _in_the_wind(found)
+        row = dict(loading=name, met=all(each["met"] for each in criteria), criteria=criteria)
+        row["not_checked"] = ["weather"] if found.weather is None else []
+        for key in ("gm_on_crest", "gm_in_trough", "gm_swing"):
+            row[key] = float(getattr(found, key))
+        row["flooding_angle_deg"] = round(float(np.degrees(found.flooding_angle)), 9)
         rows.append(
-            dict(loading=name, met=all(row["met"] for row in criteria), criteria=criteria)
-            | {
-                key: float(getattr(found, key))
-                for key in ("gm_on_crest", "gm_in_trough", "gm_swing")
-            }
-            | dict(heel_deg=np.degrees(found.heel).round(9).tolist(), arm=found.arm.tolist())
+            row | dict(heel_deg=np.degrees(found.heel).round(9).tolist(), arm=found.arm.tolist())
         )
     return rows

@@ -1,6 +1,5 @@
 """A study's [uncertainty] table, carried to its criteria."""
 
-import warnings
 from functools import partial
 from typing import Any
 
@@ -8,7 +7,7 @@ import jax
 import numpy as np
 from jax.tree_util import Partial
 
-from diffsea.errors import InputError
+from diffsea.errors import InputError, without_warnings
 from diffsea.io.files import located
 from diffsea.numerics import checks
 from diffsea.sensitivity.uncertainty import monte_carlo
@@ -30,7 +29,7 @@ def deviations(study: Study) -> dict[str, float]:
 def _check_sample(inputs: Inputs, upright: bool, changes: dict[str, Any]) -> None:
     """Traced numbers skip the checks of input, so each sample meets them here first."""
     moved = changed(inputs, changes)
-    with warnings.catch_warnings(action="ignore"):
+    with without_warnings():
         moved.check()
         checks.non_negative(speed=moved.speeds)
         if upright and not (gm := float(moved.ship().hydrostatics.gm)) > 0:
@@ -65,7 +64,7 @@ def carry(study: Study, places: list[tuple], slopes: Result, samples: int, seed:
         )
     if not samples:
         return {"inputs": std, "results": rows}
-    with warnings.catch_warnings(action="ignore"):
+    with without_warnings():
         upright = inputs.vessel_type.has_hull and bool(inputs.ship().hydrostatics.gm > 0)
     found = jax.device_get(
         monte_carlo(

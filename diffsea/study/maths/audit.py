@@ -20,6 +20,7 @@ from diffsea.study.inputs import Inputs
 from diffsea.study.maths import compute
 
 AUDIT = "audit."
+BEAM_SEA = f"{AUDIT}beam_sea_roll"
 SPEEDS = dict(resistance_slower=0.75, resistance_faster=1.15)  # over the study's highest
 
 
@@ -77,10 +78,10 @@ def criteria(vessel: Vessel, inputs: Inputs, names: Container[str]) -> dict[str,
 
 def in_beam_sea(vessel: Vessel, inputs: Inputs, names: Container[str]) -> dict[str, compute.Grid]:
     """A study in head seas would never see what a new GM does to roll."""
-    if (name := f"{AUDIT}beam_sea_roll") not in names:
+    if BEAM_SEA not in names:
         return {}
     abeam = inputs.with_numbers({"operation.heading_deg": np.array([90.0])})
-    return compute.logs_of({name: Motion(dof="roll")}, vessel, abeam)
+    return compute.logs_of({BEAM_SEA: Motion(dof="roll")}, vessel, abeam)
 
 
 @stages.stage("the resistance at other speeds", light=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -24,6 +24,7 @@ from diffsea.study.maths.particulars import ship_particulars
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
 
+Key = TypeVar("Key")
 Grid = Float[Array, "speeds headings"]
 
 
@@ -78,8 +79,8 @@ def in_sea(
     return over_conditions(condition, inputs, component_count(vessel, sea), speeds)
 
 
-def logs_of(criteria: Mapping[str, Criterion], vessel: Vessel, inputs: Inputs) -> dict[str, Grid]:
-    def logs(motions: Motions) -> dict[str, Array]:
+def logs_of(criteria: Mapping[Key, Criterion], vessel: Vessel, inputs: Inputs) -> dict[Key, Grid]:
+    def logs(motions: Motions) -> dict[Key, Array]:
         return {name: log_value(criterion, motions) for name, criterion in criteria.items()}
 
     return in_sea(logs, vessel, inputs) if criteria else {}
@@ -93,10 +94,13 @@ def _bands(vessel: Vessel, sea: Sea) -> list[Array]:
 def assess(inputs: Inputs) -> dict[str, Any]:
     """Every criterion, with what is needed to judge whether it can be trusted."""
     vessel, criteria, sea = inputs.vessel(), inputs.criteria(), inputs.sea()
+    mirrored = inputs.mirrored()
 
     def measure(motions: Motions) -> dict[str, Any]:
         readings = {name: reading(criterion, motions) for name, criterion in criteria.items()}
+        others = {name: reading(criterion, motions) for name, criterion in mirrored.items()}
         return dict(
+            other_side={name: (found.value, found.station) for name, found in others.items()},
             values={name: found.value for name, found in readings.items()},
             cautions={name: found.cautions for name, found in readings.items()},
             stations={name: found.station for name, found in readings.items()},

@@ -24,7 +24,7 @@ IN_SERVICE = {"mean_sustained_speed": "m/s", "energy_per_mile": "kWh/nmi"}
 def in_sea(inputs: Inputs, vessel: Vessel, sustained: bool = True) -> dict[str, Array]:
     """The speeds at each heading. A cause is a criterion's index, or −1 for the engine."""
     hull, sea = vessel.with_hull("The attainable speed"), inputs.sea()
-    criteria, powering = list(inputs.limited().values()), inputs.powering()
+    criteria, powering = [c for _, c in service.on_either_side(inputs)], inputs.powering()
 
     def at(heading: Array) -> dict[str, Array]:
         calm, top = calm_and_attainable(hull, sea, powering, heading)
@@ -51,7 +51,7 @@ def _over_service(weights: Array, each: Passage) -> tuple[Passage, dict[str, Arr
 
 def _passages(inputs: Inputs, vessel: Vessel) -> Passage:
     """For each loading and heading."""
-    given = list(inputs.limited().values()), inputs.scatter(), inputs.powering()
+    given = [c for _, c in service.on_either_side(inputs)], inputs.scatter(), inputs.powering()
 
     def loading(loaded: Vessel) -> Passage:
         hull = loaded.with_hull("The sustained speed")
@@ -78,7 +78,9 @@ def quantities(inputs: Inputs, vessel: Vessel, names: list[str]) -> dict[str, Ar
 
 def assess_sea(inputs: Inputs) -> dict[str, Any]:
     vessel = inputs.vessel()
-    return in_sea(inputs, vessel) | quantities(inputs, vessel, ["weather_factor"])
+    # Without the wind it would not be the IMO's factor.
+    names = [] if inputs.powering().frontal_area is None else ["weather_factor"]
+    return in_sea(inputs, vessel) | quantities(inputs, vessel, names)
 
 
 @stages.stage("the power in calm water", light=True)

@@ -7,16 +7,17 @@ import numpy as np
 
 from diffsea.criteria.along import AtStation
 from diffsea.errors import InputError, warn
+from diffsea.hull.floating import lacks_deck
 from diffsea.hull.ship import Ship
 from diffsea.numerics.replace import copied
 from diffsea.solvers.strip.model import StripModel
 from diffsea.study import programs
 from diffsea.study.analyses.stability import stability
-from diffsea.study.conditions import Result
+from diffsea.study.conditions import Result, as_predicted
 from diffsea.study.inputs import Inputs
 from diffsea.study.maths import audit, compute
 from diffsea.study.maths.audit import AUDIT, Item
-from diffsea.study.maths.quantities import Measures, on_request, unhidden
+from diffsea.study.maths.quantities import NEED_A_DECK, Measures, on_request, unhidden
 from diffsea.study.maths.stability import UNITS as _STABILITY
 from diffsea.study.optimise.confirmation import with_theory
 from diffsea.study.optimise.problem import DesignProblem
@@ -30,14 +31,16 @@ _AFLOAT = dict(
     gm_swing=Item("Swing of GM from crest to trough", "m", 1.1, 0.05),
 )
 ITEMS = audit.IN_WAVES | audit.IN_CALM | _AFLOAT
-_NAMES = [name if name in _AFLOAT else AUDIT + name for name in ITEMS]
+_NAMES = {name: name if name in _AFLOAT else AUDIT + name for name in ITEMS}
 SEAS = dict(shorter=0.8, longer=1.25)  # their periods over the study's
 _NEIGHBOURS = 0.05  # of Lpp, on each side
 
 
 def _with_table(inputs: Inputs, table: Result) -> Inputs:
-    """With the same shape variables in use, so that it shares the same stages."""
-    return replace(Inputs.from_table(table, inputs.hull, inputs.raos), shaped=inputs.shaped)
+    """With the same shape variables and sides in use, so that it shares the same stages."""
+    sided = tuple(name for name in inputs.sided if name in table["criteria"])
+    new = Inputs.from_table(table, inputs.hull, inputs.raos)
+    return replace(new, shaped=inputs.shaped, sided=sided)
 
 
 def _bare(inputs: Inputs) -> Inputs:
@@ -51,10 +54,17 @@ def _by_strips(inputs: Inputs) -> Inputs:
     return with_theory(inputs, "stf") if other else inputs
 
 
+def _audited(inputs: Inputs) -> dict[str, str]:
+    """The items that can be found for this hull, with their names as quantities."""
+    has_deck = inputs.hull is None or not lacks_deck(inputs.hull, -np.inf)
+    unknown = set() if has_deck else {*NEED_A_DECK, "freeboard"}
+    return {item: name for item, name in _NAMES.items() if name not in unknown}
+
+
 def start(parent: Inputs) -> None:
     """Start to compile what `itemised` will run."""
     if parent.keys.hull:
-        programs.before_measuring(_bare(_by_strips(parent)), _NAMES)
+        programs.before_measuring(_bare(_by_strips(parent)), _audited(parent).values())
 
 
 def _side_effect(name: str, key: str, before: float, after: float) -> Result:
@@ -76,10 +86,11 @@ def _side_effects(designs: list[Inputs]) -> list[Result]:
     """The standard set for the parent and the new hull, each in the worst of the conditions."""
     if not designs[0].keys.hull:
         return []
-    before, after = (programs.predict(_bare(inputs), dict.fromkeys(_NAMES)) for inputs in designs)
+    items = _audited(designs[0])
+    before, after = (programs.predict(_bare(d), dict.fromkeys(items.values())) for d in designs)
     return [
         _side_effect(name, unhidden(key, designs[0]), float(before[key]), float(after[key]))
-        for name, key in zip(ITEMS, _NAMES, strict=True)
+        for name, key in items.items()
     ]
 
 
@@ -128,8 +139,8 @@ def _reloaded(parent: Inputs, new: Inputs) -> Inputs:
     """The parent's hull in the new design's service, at its draft, trim and GM."""
     hull = {path: v for path, v in parent.numbers.items() if path.startswith("hull.")}
     inputs, aim = new.with_numbers(hull), new.ship()
-    tank = inputs.fittings()[1]
-    ship = Ship(parent.ship().hull, draft=aim.draft, trim=aim.trim, kg=0.0, rho=aim.rho, tank=tank)
+    fluids: Result = dict(rho=aim.rho, tank=inputs.fittings()[1], free_surface=aim.free_surface)
+    ship = Ship(parent.ship().hull, draft=aim.draft, trim=aim.trim, kg=0.0, **fluids)
     found, (length, _, depth) = ship.hydrostatics, parent.scales
     numbers = {key: float(getattr(ship, key)) / depth for key in ("draft", "trim")}
     numbers["kg"] = (float(found.gm) - float(aim.hydrostatics.gm)) / depth
@@ -169,7 +180,8 @@ def warn_of_lone_gains(names: Sequence[str], designs: list[Inputs], both: list[R
     """An optimiser can slide a dome or a deeper keel under the one station that it is told of."""
 
     def means(name: str) -> list[float]:
-        return [np.mean([r["value"] for r in e["results"] if r["criterion"] == name]) for e in both]
+        listed = (as_predicted(e["results"], designs[0]) for e in both)
+        return [np.mean([r["value"] for r in rows if r["criterion"] == name]) for rows in listed]
 
     criteria = designs[0].criteria(scaled=False)
     for name, criterion in criteria.items():
@@ -208,6 +220,8 @@ def itemised(problem: DesignProblem, designs: list[Inputs], evaluated: list[Resu
     if not all(np.array_equal(first[path], last[path]) for path in first):
         found["same_loading"] = _same_loading(problem, designs)
         warn_of_lone_gains(problem.names, designs, evaluated)
+    if left_out := [item for item in ITEMS if item not in _audited(designs[0])]:
+        return found | dict(not_audited=left_out)
     return found | dict(
         stability=dict(zip(("before", "after"), map(stability, designs), strict=True))
     )

@@ -13,7 +13,8 @@ from diffsea import __version__
 from diffsea.errors import InputError, warn
 from diffsea.io.files import read_text, write_text
 from diffsea.optimiser.progress import Progress
-from diffsea.study.study import Study, belongs, fingerprint
+from diffsea.study.stored import fingerprint
+from diffsea.study.study import Study, belongs
 
 FORMAT = 1
 _ARRAYS = ("angles", "best", "goal", "state")
@@ -35,7 +36,7 @@ class Checkpoint:
             task["optimiser"] = "lbfgs"
         if task.get("finish"):
             del task["finish"]
-        self.path, self.fingerprint, self.saved = path, fingerprint(study, task), -np.inf
+        self.path, self.fingerprint, self.saved = path, fingerprint(study.inputs, task), -np.inf
         self.owns = partial(belongs, study=study, task=task)
 
     def load(self) -> list[Progress]:

@@ -119,7 +119,7 @@ class DesignProblem(eqx.Module):
         if "resistance" in asked and powering.calm_water.method == "michell":
             warn(THIN_SHIP)
         if "weather_factor" in asked - set(inputs.keys.criteria) and powering.frontal_area is None:
-            warn(NO_WINDAGE)
+            raise InputError(NO_WINDAGE)
 
         xp: Any = np if checks.is_concrete(inputs) else jnp
         start = particulars | {name: grid.mean() for name, grid in before["values"].items()}
@@ -159,7 +159,7 @@ class DesignProblem(eqx.Module):
 
     @stages.stage("the objective and constraints", light=True)
     def _judged(self, found: quantities.Measures, limited: dict[str, Criterion]) -> Judged:
-        limits = {f"criteria.{n}": excess(c, found.grids[n]) for n, c in limited.items()}
+        limits = {f"criteria.{n}": excess(c, found.cases[n]) for n, c in limited.items()}
         cost = self.objective.cost(found, self.start)
         if self.second is not None:
             cost = jnp.stack([cost, self.other.cost(found, self.start)])

@@ -28,7 +28,7 @@ def shortfalls(
             missed.append(f"{name} is missed by {excess.max():.2%} of the beam")
         else:
             rows = [row for row in after["results"] if f"criteria.{row['criterion']}" == name]
-            row = rows[excess.argmax()]
+            row = max(rows, key=lambda r: -r["value"] if r.get("more_is_better") else r["value"])
             missed.append(
                 f"{row['criterion']} is {row['value']:.4g} {row['unit']} "
                 f"at {in_words(row, inputs)}, "

@@ -47,8 +47,8 @@ class HullKeys(Keys):
       `length_pp`, `depth` and the other tables are then in the ship's metres. The other keys of
       this list still describe the file.
     - `units`: `"m"`, `"cm"`, `"mm"`, `"ft"` or `"in"`. A file without units is in metres if its
-      stations span 0.8 to 1.35 of `length_pp`. In a classic table, a unit in the corner cell still
-      holds for the labels.
+      stations span 0.8 to 1.35 of `length_pp`, or a waterline runs from x = 0 to `length_pp`. In a
+      classic table, a unit in the corner cell still holds for the labels.
     - `x_origin`: where x = 0 lies: `"ap"`, `"midship"` or `"fp"`. Or give the file's x of the aft
       perpendicular. The default is `"ap"`, or `"fp"` if x points aft. For PDSTRIP, GHS, WAMIT,
       Nemoh and CAD files it is the one that fits best. Unless the file has only the wetted part,
@@ -59,11 +59,14 @@ class HullKeys(Keys):
     - `centreline`: the file's y of the centre plane. The default is 0.
     - `up_axis`: `"z"` (the default), or `"-z"` if z points down. A mesh or a CAD file may have any
       axis, such as `"y"`. If its length is not along x, that axis stands for x in these keys.
-    - `depth`: the height in m to which the sides are carried straight up. For a file that has only
-      the wetted part, the default is twice the draft.
-    - `cuts`: `"fitted"` (the default) cuts a mesh where it bends. `"fixed"` ignores its shape and
-      cuts closer at the ends, as always for over 200 cuts. In a classic table, `"fixed"` draws no
-      plumb stem.
+    - `depth`: the height in m to which the sides are carried straight up. Deck wetness and
+      stability need it if the file holds only the wetted part, or [seems to stop below the
+      deck](files.md#the-deck).
+    - `has_deck`: in place of `depth`, whether the offsets reach the deck as they are.
+    - `cuts`: `"immersed"` (the default) makes 64 cuts of a mesh, where it bends below the topsides.
+      `"fitted"` makes 41, where it bends at any height. `"fixed"` makes 41 that are closer at the
+      ends, and over 200 cuts are always spaced so. In a classic table, `"fixed"` draws no plumb
+      stem.
     - `stations`, `waterlines`: positions in m, in the file's order, in place of a table's labels.
       Fewer waterlines use the first columns. For a mesh or a CAD file, `stations` is the number of
       cuts.
@@ -139,11 +142,12 @@ class HullKeys(Keys):
     station_spacing: Positive | None = None
     waterline_spacing: Positive | None = None
     half_beam: Positive | None = None
-    cuts: Literal["fitted", "fixed"] | None = None
+    cuts: Literal["immersed", "fitted", "fixed"] | None = None
     file_scale: Positive | None = None
     fullness_fore: Several | None = None
     fullness_aft: Several | None = None
     fixed: dict[str, RegionKeys] | None = None
+    has_deck: bool | None = None
 
     @model_validator(mode="after")
     def _source(self) -> "HullKeys":

@@ -39,7 +39,7 @@ class RollDampingKeys(Keys):
       (deg)`.
     - `peaks_deg`: or else each test's successive extremes of roll, with their signs.
     - `speed_knots`, `speed`: the ship's speed in each test, in knots or in m/s, in rising order.
-      Without it one test serves at every speed, with a warning under way.
+      It may be left out only for a ship at rest.
     - `includes_waves`: whether the decay includes the wave damping, which is then taken off
       `linear`. The default is true, as for a measurement.
     - `rao_amplitude_deg`: the roll at which `diffsea rao` linearises the damping. The default is
@@ -127,7 +127,10 @@ class LoadingKeys(Floating):
     - `gyradii`: in roll, pitch and yaw, without added mass, in m. The default is about 0.37 B, L/4,
       L/4.
     - `roll_damping_ratio`: linear viscous damping, as a fraction of critical. It is added to the
-      wave damping. A ship with no viscous damping draws a warning.
+      wave damping. With neither this nor `roll_damping`, the ship has Ikeda's damping for its bare
+      hull. A written 0 stays 0.
+    - `free_surface`: the loss of GM to slack tanks, in m: their moments over the displacement. It
+      lowers GM and the righting arms, and leaves G where `kg` puts it.
     """
 
     trim: float = 0.0
@@ -136,6 +139,7 @@ class LoadingKeys(Floating):
     mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
     roll_damping_ratio: NonNegative = 0.0
     roll_damping: RollDampingKeys | None = None
+    free_surface: NonNegative | None = None
 
 
 class _Weighted(Keys):
@@ -149,26 +153,39 @@ class _Weighted(Keys):
 
 # The keys keep this order, on which the fingerprints of stored checkpoints depend.
 class OtherLoadingKeys(Floating, _Weighted):
-    """Another loading condition, for operability and stability.
+    """Another loading condition. Every limit must hold in it too.
 
-    A key that it changes must be in `[loading]` too, so all are by draft or all by displacement.
-
-    - `trim`, `kg`, `gyradii`, `roll_damping_ratio`: each is that of `[loading]` unless it is given.
+    - `trim`, `kg`, `gyradii`, `roll_damping_ratio`, `free_surface`: each is that of `[loading]`
+      unless it is given.
+    - `mass_distribution`: as under `[loading]`, whose own masses belong to no other loading.
     """
 
     trim: float | None = None
     kg: float | None = None
     gyradii: Triple | None = None
     roll_damping_ratio: NonNegative | None = None
+    free_surface: NonNegative | None = None
+    mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
 
 
 class StabilityKeys(Keys):
     """Asks `evaluate` for [intact stability](stability.md). The table may be empty.
 
-    - `flooding_angle_deg`: the heel at which an opening immerses.
+    - `flooding_angle_deg`: the heel at which an opening immerses. The criteria stop there.
+    - `windage_area`, `windage_height`: the area of the side above the water in m², and the height
+      of its centre above the baseline in m, at the draft of `[loading]`. The weather criterion is
+      checked only with these.
     - `wave_height`: of the wave in which GM swings, from trough to crest, in m. The default is
       Lpp/60.
     """
 
     flooding_angle_deg: Annotated[float, Field(gt=0, le=180)] | None = None
     wave_height: NonNegative | None = None
+    windage_area: Positive | None = None
+    windage_height: Positive | None = None
+
+    @model_validator(mode="after")
+    def _windage(self) -> "StabilityKeys":
+        if (self.windage_area is None) != (self.windage_height is None):
+            raise ValueError("has half a windage. Give both windage_area and windage_height.")
+        return self

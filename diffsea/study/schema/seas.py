@@ -11,6 +11,7 @@ from diffsea.study.keys import (
     Pair,
     Positive,
     Several,
+    Shares,
     Speeds,
     listed,
 )
@@ -39,10 +40,13 @@ class OperationKeys(Keys):
 
     - `speed_knots`, `speed`: in knots or in m/s.
     - `heading_deg`: where the waves travel. 180 is head seas, 90 towards port and 0 following.
-    - `speed_weights`, `heading_weights`: the share of the time at each, for long-term results. They
-      are equal by default, so a list from 0° to 180° counts head and following seas double.
-      `heading_weights = "uniform"` gives each heading the arc of the compass that is nearest to it
-      or to its mirror image.
+    - `speed_weights`, `heading_weights`: the share of the time at each, for long-term results. In
+      place of a list, `heading_weights` may be `"equal"` or `"uniform"`, which gives each heading
+      the arc of the compass that is nearest to it or to its mirror image. The default is
+      `"uniform"` where those leave no gap of over 90°. Otherwise, and for speeds, it is equal.
+    - `other_side`: the share of each heading's time for which the waves come from the other side,
+      unless that heading is listed too. It matters only to [criteria off the centre
+      line](criteria.md#both-sides). The default is 0.5, and 0 leaves that side out.
     - `loading_weight`: the weight of `[loading]` beside any `[loadings.NAME]`. The default is 1.
     """
 
@@ -50,8 +54,9 @@ class OperationKeys(Keys):
     speed_knots: Speeds | None = None
     heading_deg: Several
     speed_weights: Speeds | None = None
-    heading_weights: Speeds | Literal["uniform"] | None = None
+    heading_weights: Speeds | Literal["uniform", "equal"] | None = None
     loading_weight: NonNegative | None = None
+    other_side: Shares | None = None
 
     @model_validator(mode="after")
     def _speed(self) -> "OperationKeys":
@@ -67,6 +72,8 @@ class OperationKeys(Keys):
                 )
             if len(set(values)) < len(values):
                 raise ValueError(f"repeats a value in {values}. Give each once.")
+        if self.other_side is not None and len(self.other_side) not in (1, len(self.heading_deg)):
+            raise ValueError("has other_side of another length. Give one, or one for each heading.")
         return self
 
     @property
@@ -141,8 +148,8 @@ class ScatterKeys(Keys):
       height. They are scaled to sum to 1, with a warning if their total is not a plain one.
     - `period_kind`: `"tz"`, `"tp"`, `"t1"` or `"t0m1"`, unless the file says.
     - `gamma`, `spreading`, `omega_range`: the shape of the seas, as under `[sea]`. Your own diagram
-      has long crests, which is `spreading = "none"`. Revision 1 has a cos² spread, and revision 2
-      has γ 1.5 and cos³, as in Bureau Veritas's Snoopy. Both are second-hand.
+      and revision 1 have a cos² spread, and `spreading = "none"` gives long crests. Revision 2
+      has γ 1.5 and cos³, as in Bureau Veritas's Snoopy. Both revisions are second-hand.
     - `months`: those of a hindcast to keep, from 1 to 12. The default is all.
     - `columns`: a hindcast's headings for any of `hs`, `period`, `direction`, `time` and `weight`,
       such as `{ direction = "Dm" }`. By default the columns are known by their meaning.

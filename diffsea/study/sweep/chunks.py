@@ -12,17 +12,26 @@ from jaxtyping import Array
 
 from diffsea.criteria.base import from_log
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING
+from diffsea.motions.vessel import Vessel
 from diffsea.numerics import device
 from diffsea.numerics.batching import chunked_map
 from diffsea.study.inputs import Inputs
-from diffsea.study.maths import compute
+from diffsea.study.maths import compute, service
 from diffsea.waves.encounter import excites_roll
 
 STATUS = ("ok", "dry", "deck_under_water", "unstable", "not_finite")
+_JUDGED = "volume", "freeboard", "displacement", "gm"
 Chunk = dict[str, np.ndarray]
 _INFLUENCE_BYTES = (
     400  # for each pair of a section's panels, at each frequency. A test measures it.
 )
+
+
+def columns(inputs: Inputs, paths: tuple[str, ...]) -> list[tuple[str, str, bool]]:
+    """The loading and criterion of each result of a design, and whether it is the other side's."""
+    sided = inputs.replace({path: inputs[path] for path in paths}).sided
+    own = [*((name, False) for name in inputs.keys.criteria), *((name, True) for name in sided)]
+    return [(loading, *each) for loading in inputs.each_loading() for each in own]
 
 
 def _design(
@@ -30,17 +39,22 @@ def _design(
 ) -> dict[str, Array]:
     def logs(row: Array) -> tuple[Array, tuple[Array, dict[str, Array]]]:
         moved = inputs.replace(dict(zip(paths, row, strict=True)))
-        vessel, criteria = moved.vessel(), moved.criteria().values()
+        criteria = *moved.criteria().values(), *moved.mirrored().values()
 
         def measure(motions: Any) -> tuple[Array, Array]:
             rolls = excites_roll(motions.heading)
             return jnp.stack([criterion.log_value(motions) for criterion in criteria]), rolls
 
-        found, rolls = compute.in_sea(measure, vessel, moved)
-        ship = vessel.particulars() | {"rolls": rolls.any()}
-        if vessel.has_loops:
-            loops = jax.vmap(vessel.with_hull("A control loop").loop_damping)
-            ship["loops"] = loops(jnp.asarray(moved.speeds)).min()
+        def in_loading(vessel: Vessel) -> tuple[Array, dict[str, Array]]:
+            found, rolls = compute.in_sea(measure, vessel, moved)
+            ship = {name: v for name, v in vessel.particulars().items() if name in _JUDGED}
+            if vessel.has_loops:
+                loops = jax.vmap(vessel.with_hull("A control loop").loop_damping)
+                ship["loops"] = loops(jnp.asarray(moved.speeds)).min()
+            return found, ship | {"rolls": rolls.any()}
+
+        found, ship = service.over_loadings(in_loading, moved, moved.vessel())
+        found = jnp.concatenate(list(found), axis=-1)
         return found, (found, ship)
 
     slopes, (found, ship) = jax.jacfwd(logs, has_aux=True)(row) if gradients else logs(row)
@@ -48,12 +62,12 @@ def _design(
         ~(ship.get("volume", jnp.ones(())) > 0),
         ship.get("freeboard", 0.0) < -1e-6,
         (ship.get("gm", 1.0) <= 0) & ship["rolls"] | (ship.get("loops", 1.0) < LEAST_LOOP_DAMPING),
-        ~jnp.isfinite(found).all(),
+        ~jnp.isfinite(found),
     ]
-    status = jnp.select(faults, [1, 2, 3, 4], 0).astype(jnp.int8)
+    status = jnp.select([jnp.any(fault) for fault in faults], [1, 2, 3, 4], 0).astype(jnp.int8)
     values = jnp.where(status == 0, from_log(found), jnp.nan)
     result = {"values": values, "status": status} | {
-        n: ship[n] for n in ("displacement", "gm") if n in ship
+        n: ship[n][0] for n in ("displacement", "gm") if n in ship
     }
     return result | ({"gradients": values[..., None] * slopes} if gradients else {})
 

@@ -1,7 +1,6 @@
 """The designs of a [sweep] table: a grid, a Sobol sample, or the rows of a file."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,8 +63,7 @@ def _from_file(path: Path) -> dict[str, np.ndarray]:
 def _sobol(spans: dict[str, Any], samples: int, seed: int) -> dict[str, np.ndarray]:
     from scipy.stats import qmc
 
-    with warnings.catch_warnings(action="ignore"):
-        points = qmc.Sobol(len(spans), seed=seed).random(samples).T
+    points = qmc.Sobol(len(spans), seed=seed).random_base2((samples - 1).bit_length())[:samples].T
     columns = {}
     for (path, span), fractions in zip(spans.items(), points, strict=True):
         ends = [span.start, span.to] if isinstance(span, Span) else span

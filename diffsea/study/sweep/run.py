@@ -15,7 +15,7 @@ import numpy as np
 import tomli_w
 
 from diffsea import __version__, compiling
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError, note, warn
 from diffsea.io.files import (
     FORMAT,
     MAX_BYTES,
@@ -31,9 +31,11 @@ from diffsea.io.outputs import reserved
 from diffsea.io.results import netcdf_name, write_netcdf
 from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
+from diffsea.study.inputs import MAIN
 from diffsea.study.schema import SweepKeys
-from diffsea.study.study import Study, belongs, fingerprint
-from diffsea.study.sweep.chunks import STATUS, Chunk, default_chunk, run_chunk
+from diffsea.study.stored import fingerprint
+from diffsea.study.study import Study, belongs
+from diffsea.study.sweep.chunks import STATUS, Chunk, columns, default_chunk, run_chunk
 from diffsea.study.sweep.cluster import run_chunks
 from diffsea.study.sweep.designs import Designs, read_designs
 
@@ -46,9 +48,9 @@ class _Parts:
 
     def __init__(self, folder: Path, study: Study, task: object, chunk: int) -> None:
         self.folder, self.chunk, manifest = folder, chunk, folder / "sweep.json"
+        identity = dict(format=FORMAT, study=fingerprint(study.inputs, task), diffsea=__version__)
         if not manifest.exists() and not any(folder.glob("[!.]*")):
-            identity = dict(format=FORMAT, study=fingerprint(study, task))
-            write_text(manifest, json.dumps(identity | {"chunk": chunk, "diffsea": __version__}))
+            write_text(manifest, json.dumps(identity | {"chunk": chunk}))
         try:
             stored = json.loads(read_text(manifest))
             self.chunk, version = int(stored.pop("chunk")), stored.pop("diffsea")
@@ -60,7 +62,11 @@ class _Parts:
                 "Delete that folder to start afresh, or write elsewhere."
             )
         if version != __version__:
-            warn(f"The chunks in {folder} are from diffsea {version}, and are kept as they are.")
+            note(f"The chunks in {folder} are from diffsea {version}, and are computed again.")
+            # They go first, so that an interruption cannot leave two versions' under one mark.
+            for stale in folder.glob("*.npz"):
+                stale.unlink()
+            write_text(manifest, json.dumps(identity | {"chunk": self.chunk}))
 
     def load(self, number: int) -> Chunk | None:
         try:
@@ -91,7 +97,7 @@ class _Parts:
 
 def _check_space(study: Study, count: int, width: int, folder: Path) -> None:
     inputs = study.inputs
-    results = len(inputs.speeds) * len(inputs.headings_deg) * len(inputs.keys.criteria)
+    results = len(inputs.speeds) * len(inputs.headings_deg) * len(columns(inputs, ()))
     # The chunks, their gathered copy and the result exist together for a moment.
     needed = 3 * 8 * count * (results * width + 3)
     held = sum(file.stat().st_size for file in folder.glob("*"))
@@ -128,15 +134,18 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
         f"hydrostatics.{n}": (across, found[n]) for n in ("displacement", "gm") if n in found
     }
     each = (*across, "speed", "heading_deg")
-    for i, (name, criterion) in enumerate(inputs.criteria(scaled=False).items()):
-        label = netcdf_name(
-            name
-            if name not in (*coordinates, "design", "variable", *variables)
-            else f"criteria.{name}"
-        )
+    criteria, taken = (
+        inputs.criteria(scaled=False),
+        {*coordinates, "design", "variable", *variables},
+    )
+    for i, (loading, name, mirrored) in enumerate(columns(inputs, tuple(designs.columns))):
+        criterion, label = criteria[name], f"criteria.{name}" if name in taken else name
+        label = label if loading == MAIN else f"loadings.{loading}.{label}"
+        label = netcdf_name(f"{label}.other_side" if mirrored else label)
+        named = {"units": criterion.unit, "criterion": name, "loading": loading}
         limit = {} if criterion.limit is None else {"limit": criterion.limit}
         limit |= {"more_is_better": 1} if criterion.more_is_better else {}
-        variables[label] = each, found["values"][..., i], {"units": criterion.unit} | limit
+        variables[label] = each, found["values"][..., i], named | limit
         if "gradients" in found:
             coordinates["variable"] = paths
             variables[f"{label}.gradient"] = (*each, "variable"), found["gradients"][..., i, :]
@@ -178,8 +187,8 @@ def sweep(
         stack.enter_context(reserved(target))
         folder = target.with_name(target.name + ".parts")
         _check_space(study, designs.count, 1 + gradients * len(designs.columns), folder)
-        columns = [[path, column.tolist()] for path, column in designs.columns.items()]
-        task = [columns, designs.is_grid, gradients, compiling.setting("jax_enable_x64")]
+        swept = [[path, column.tolist()] for path, column in designs.columns.items()]
+        task = [swept, designs.is_grid, gradients, compiling.setting("jax_enable_x64")]
         chunk = chunk or default_chunk(study.inputs, tuple(designs.columns), gradients)
         parts = _Parts(folder, study, task, min(chunk, designs.count))
 
@@ -200,7 +209,7 @@ def sweep(
         write_netcdf(
             target,
             _labelled(study, keys, designs, parts.gathered(designs.count)).assign_attrs(
-                fingerprint=fingerprint(study, task)
+                fingerprint=fingerprint(study.inputs, task)
             ),
             "diffsea sweep",
         )
