@@ -97,7 +97,7 @@ def profile_of(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
     # A bulb, a sternpost or a raked end stops well below the deck of its half of the ship. So does
     # a low deck, but that is broad, has an edge, and runs level from the end.
     forward, narrow = stations >= len(y) // 2, flat_y.max(axis=1) < 0.35 * flat_y.max()
-    rounded = _pick(flat_y, edge) < 0.7 * flat_y.max(axis=1)
+    rounded = _pick(flat_y, edge) < 0.8 * flat_y.max(axis=1)
     climb, ends = jnp.diff(top), DECK_SLOPE * jnp.diff(x)
     empty = ~(solid[1:] & solid[:-1])
     aft = jnp.cumsum(~(empty | (climb > ends))) == 0

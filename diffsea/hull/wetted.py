@@ -182,15 +182,18 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     z = jnp.where(edge, jnp.where(squat, 1.01 * layer, z), profile.crowned[1] - lowest[:, None])
     bottom, small = clip(y, z - layer, length), 1e-6 * length
     mean = (bottom.area + small * layer) / (jnp.abs(bottom.breadth) + small)
-    # If the breadth grows as a power of the height, this flat gives it the right slope at the top.
-    flat = jnp.where(mean > 1.000001 * layer, 1.0, 2 - layer / jnp.maximum(mean, layer / 2))
+    mean = jnp.where(mean > 1.000001 * layer, layer, jnp.maximum(mean, layer / 2))
+    # Where the breadth grows as a power of the height, this flat gives it about the right slope.
+    flat = 2 - layer / mean
+    thickness = 2 * mean / (1 + flat)
     sunk = waterline_height(hull.x, length, draft, trim) - lowest
+    covered = sunk - layer + thickness
 
     # The margin keeps a keel that lies on the waterline dry, however its depth is rounded.
     margin = 3e-8 * length
-    x, around, blend = _ends(hull.x, sunk - margin)
-    depth = jnp.where(sunk > margin, sunk, 0.0)
-    wet = jnp.minimum(depth / layer, 1.0)
+    x, around, blend = _ends(hull.x, covered - margin)
+    wet = jnp.where(sunk > layer, 1.0, jnp.where(covered > margin, covered / thickness, 0.0))
+    depth = jnp.where(sunk > layer, sunk, wet * layer)
     width = flat + (1 - flat) * wet
     fill = wet * safe.divide(flat + width, (1 + flat) * width, 1.0)
     fixed = jax.lax.stop_gradient(depth)

@@ -111,13 +111,13 @@ class Vessel(eqx.Module):
     def freeboard(self, x: ArrayLike) -> Array:
         """Height (m) of the deck edge above still water, at `x` m from the aft perpendicular."""
 
-    @abc.abstractmethod
     def deck_half_breadth(self, x: ArrayLike) -> Array:
         """Half-breadth (m) of the deck edge at `x` m from the aft perpendicular; NaN if unknown."""
+        return jnp.full(jnp.shape(x), jnp.nan)
 
-    @abc.abstractmethod
     def check_deck(self, purpose: str) -> ArrayLike:
         """Refuse `purpose` if the deck's height is not known. Under a trace, NaN if so, or 0."""
+        return 0.0
 
     @abc.abstractmethod
     def outline(self) -> Hull:

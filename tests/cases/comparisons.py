@@ -87,7 +87,11 @@ def irregular_errors(name, solver=SOEDING):
         scale, x = row["beam_scale"], row["x"]
         gyradii = np.asarray(base.gyradii) * [scale, 1, 1]
         ship = diffsea.Ship(
-            base.hull.scaled(beam=scale), draft=base.draft, kg=base.kg, gyradii=gyradii
+            base.hull.scaled(beam=scale),
+            draft=base.draft,
+            kg=base.kg,
+            gyradii=gyradii,
+            roll_damping_ratio=0.0,
         )
         motions = diffsea.respond(
             ship,
@@ -115,7 +119,9 @@ def irregular_errors(name, solver=SOEDING):
 def s175(public):
     rows = reference.table(public / "s175" / "offsets.csv")
     hull = diffsea.Hull.from_offsets(rows["x"], rows["y"], rows["z"], length_pp=175.0)
-    return diffsea.Ship(hull, draft=9.5, kg=9.55, gyradii=[8.331, 42.0, 42.0])
+    return diffsea.Ship(
+        hull, draft=9.5, kg=9.55, gyradii=[8.331, 42.0, 42.0], roll_damping_ratio=0.0
+    )
 
 
 def veres_errors(public, solver=None):

@@ -33,6 +33,7 @@ def hull(name, every=1):
 def ship(name, every=1, **loading):
     c = case(name)
     given = dict(draft=c["draft"], kg=c["kg"], gyradii=[c["kxx"], c["kyy"], c["kzz"]])
+    given["roll_damping_ratio"] = 0.0  # as in the stored results
     return diffsea.Ship(hull(name, every), **given | loading)
 
 

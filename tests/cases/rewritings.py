@@ -13,7 +13,7 @@ RMS = ("heave", "pitch", "bow_acceleration", "bow_motion")
 RATES = ("slams", "wetness")
 # The largest relative differences allowed.
 LIMITS = dict.fromkeys(HYDROSTATICS, 0.005) | dict.fromkeys(RMS, 0.02) | dict.fromkeys(RATES, 0.1)
-SIZE = (100, 224)  # stations and points, enough for every writing of every hull
+SIZE = (128, 224)  # stations and points, enough for every writing of every hull
 
 
 def contours(hull):
@@ -104,7 +104,12 @@ def _answers(hull, draft, trim, solver):
     """At Fn 0.25 in head seas that are rough enough for slams and green water."""
     length = hull.length_pp
     ship = diffsea.Ship(
-        hull, draft=draft, trim=trim, kg=0.0, gyradii=length * np.array([0.05, 0.25, 0.25])
+        hull,
+        draft=draft,
+        trim=trim,
+        kg=0.0,
+        gyradii=length * np.array([0.05, 0.25, 0.25]),
+        roll_damping_ratio=0.0,
     )
     h = ship.hydrostatics
     found = {name: getattr(h, name) for name in HYDROSTATICS[:-2]}

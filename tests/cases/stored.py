@@ -11,6 +11,7 @@ import xarray
 
 import diffsea
 from cases.reference import DATA
+from diffsea.errors import without_warnings
 
 
 def among_copies(folder, version):
@@ -45,8 +46,7 @@ def changes(new, old, name="", row=""):
         for key, value in old.items():
             yield from changes(new[key], value, label + key, label)
     elif isinstance(old, list) and name != "warnings":
-        # 0.3.0 evaluated only the main loading.
-        if old and isinstance(old[0], dict) and "loading" not in old[0]:
+        if old and isinstance(old[0], dict) and "loading" not in old[0]:  # only the main one
             new = [each for each in new if each.get("loading", "loading") == "loading"]
         for pair in zip(new, old, strict=True):
             yield from changes(*pair, name, row)
@@ -83,11 +83,12 @@ def corrections(version, sample):
     return {name: tuple(s) if isinstance(s, list) else {s} for name, s in spans.items()}
 
 
-def assert_sweep_resumes(version, criterion):
-    """From the samples' folder, whose sweep was interrupted after the first of two chunks."""
+def assert_sweep_resumes(corrected):
+    """From the samples' folder, whose sweep an earlier version left after one of two chunks."""
     steps, study = [], diffsea.read_study("study.toml")
-    with pytest.warns(diffsea.RangeWarning, match=f"from diffsea {version}"):
+    with without_warnings():
         diffsea.sweep(study, "interrupted/sweep.nc", progress=lambda *at: steps.append(at)).close()
-    new, old = read("interrupted/sweep.nc"), read("sweep.nc")
-    assert steps == [(2, 2)] and set(old) <= set(new)
-    assert not list(changes(new[criterion][:2], old[criterion][:2]))
+        diffsea.sweep(study, "afresh.nc", chunk=2).close()
+    assert steps == [(1, 2), (2, 2)]
+    assert read("interrupted/sweep.nc") == read("afresh.nc")
+    assert_keeps(read("afresh.nc"), read("sweep.nc"), corrected)

@@ -11,6 +11,8 @@ from cases.reference import DATA
 from diffsea.cli.options import app
 
 COARSE = dict(panels=8, section_frequencies=10, load_frequencies=12, frequencies=48)
+# For a scatter diagram, at a seventeenth of the work.
+LONG_CRESTED = dict(period_kind="tp", spreading="none")
 
 
 def cargo(**changes):

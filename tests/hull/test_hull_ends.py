@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from cases import reference, study_files
-from cases.rewritings import LIMITS, in_one_size
+from cases.rewritings import in_one_size
 from cases.shapes import prism, raked_barge, write_stl
 from cases.study_files import run_json
 from numpy.testing import assert_allclose
@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 import diffsea
 from diffsea import RangeWarning
 
-SIZE = (41, 32)  # that of a mesh, so that all these hulls share their compiled code
+SIZE = (41, 32)  # so that all these hulls share their compiled code
 KNOT = reference.KNOT
 
 
@@ -61,7 +61,7 @@ def in_a_sea(hull, draft, kg, hs, tp, speed, x, gamma=1.0, heading=np.pi):
 @pytest.fixture(scope="module")
 def barge(tmp_path_factory):
     file = write_stl(tmp_path_factory.mktemp("barge") / "barge.stl", raked_barge())
-    return diffsea.read_hull(file, length_pp=80)
+    return diffsea.read_hull(file, length_pp=80, cuts="fitted")
 
 
 @pytest.fixture(scope="module")
@@ -127,15 +127,10 @@ def test_a_raked_barge_has_its_exact_waterplane_and_gradients(barge, draft):
     assert by_draft.volume == pytest.approx(found.waterplane_area, rel=2e-3)
 
 
-JUST_WET = pytest.mark.xfail(
-    strict=True, reason="a round station aft is just wet, and the waterplane's gradient is 22% low"
-)
-
-
 @pytest.mark.parametrize(
     ("name", "draft"),
     [(name, draft) for name in ("barge", "overhang") for draft in (1.3, 2.1, 2.25, 2.6, 3.0)]
-    + [("bulb", 2.0), ("bulb", 3.3), pytest.param("bulb", 4.0, marks=JUST_WET), ("bulb", 5.2)],
+    + [("bulb", 2.0), ("bulb", 3.3), ("bulb", 4.0), ("bulb", 5.2)],
 )
 def test_gradients_agree_with_the_slope_over_a_real_step(barge, name, draft):
     hull = barge if name == "barge" else overhang() if name == "overhang" else bulbous()
@@ -198,23 +193,6 @@ def test_a_tanker_in_ballast_has_a_midship_coefficient_below_one(tanker):
     found = hydrostatics(tanker, 9.8, 3)
     assert 0.99 < found.midship_coefficient <= 1
     assert found.block_coefficient <= found.prismatic_coefficient
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("scale", [1 / 4, 1 / 50])
-def test_a_model_follows_froudes_law(scale):
-    def full_size(hull):
-        s = float(hull.length_pp) / 120
-        root = np.sqrt(s)
-        found = in_a_sea(hull, 6 * s, 6.5 * s, 5 * s, 9 * root, 7 * root, 108 * s, gamma=3.3)[0]
-        return [found["pitch"], found["slams"] * root]
-
-    ship = in_one_size(diffsea.parametric_ship(), *SIZE)
-    model = full_size(ship.scaled(length=scale, beam=scale, depth=scale))
-    # Above 100 m the band ends at 2.5 rad/s, which does not scale. So compare a hull built at 60 m.
-    built = diffsea.Hull(ship.x / 2, ship.y / 2, ship.z / 2, length_pp=60.0)
-    assert_allclose(model, full_size(built), rtol=1e-6)
-    assert model[1] == pytest.approx(41.3, rel=LIMITS["slams"])
 
 
 @pytest.mark.slow

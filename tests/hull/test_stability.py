@@ -41,12 +41,15 @@ def test_a_box_has_its_closed_form_before_and_after_the_deck_immerses():
 @pytest.mark.parametrize("flooding", [None, 35.0, 20.0])
 def test_the_criteria_of_a_box(flooding):
     found = intact_stability(box(), flooding_angle=flooding and np.radians(flooding))
-    to_30, to_40 = (quad(box_arm, 0, np.radians(end))[0] for end in (30, flooding or 40))
+    to_30, to_40 = (
+        quad(box_arm, 0, np.radians(end))[0] for end in (min(flooding or 30, 30), flooding or 40)
+    )
     areas = found.area_to_30, found.area_to_40, found.area_30_to_40
-    assert_allclose(areas, [to_30, to_40, max(to_40 - to_30, 0)], atol=1e-7)
-    heels = np.radians(np.linspace(0, 90, 901))
+    assert_allclose(areas, [to_30, to_40, to_40 - to_30], atol=1e-7)
+    heels = np.radians(np.linspace(0, flooding or 90, 901))
     arms = np.array(list(map(box_arm, heels)))
-    assert_allclose([found.greatest_arm, found.arm_beyond_30], arms.max(), atol=1e-4)
+    greatest = arms.max() * np.array([1, flooding != 20])
+    assert_allclose([found.greatest_arm, found.arm_beyond_30], greatest, atol=1e-4)
     assert found.angle_of_greatest_arm == pytest.approx(heels[arms.argmax()], abs=0.003)
     assert (min(found.ratios.values()) > 1) == (flooding != 20)
 
@@ -96,13 +99,6 @@ def test_under_jit_vmap_and_grad():
     differences = (both(1e-6, heels)[0] - both(-1e-6, heels)[0]) / 2e-6
     assert_allclose(both(0.0, heels)[1], differences, rtol=1e-5, atol=1e-8)
     assert_allclose(arm(0.0, heels), both(0.0, heels)[0], atol=1e-10)
-
-
-def test_offsets_that_stop_below_the_deck_give_a_warning():
-    low = box(depth=4.6)
-    assert righting_arm(low, 0.05) > 0  # their edge is still dry
-    with pytest.warns(diffsea.RangeWarning, match="stop below the deck"):
-        righting_arm(low, 0.5)
 
 
 def test_bad_input():

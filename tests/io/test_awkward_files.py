@@ -15,7 +15,8 @@ import diffsea
 from diffsea import InputError, RangeWarning, Sea
 from diffsea.io.hulls.section_files import Records
 from diffsea.io.tables import table
-from diffsea.study.study import belongs, fingerprint
+from diffsea.study.stored import fingerprint
+from diffsea.study.study import belongs
 
 SEAS, FILES = DATA / "faults" / "seas", DATA / "faults" / "files"
 CELLS = np.array([[10, 20, 5], [5, 30, 15], [1, 4, 10]])
@@ -142,7 +143,7 @@ def test_a_checkpoint_from_the_first_release_belongs_to_its_iacs_study(tmp_path)
         study = diffsea.read_study(saved(tmp_path, text, "study.toml"))
     # What diffsea 0.1.0 stored, whose seas were long-crested.
     stored = "b4e47d74fc46fa8c962d5e5466e304a35406c5745ccdb4217d8ab4b6b536695b"
-    assert fingerprint(study, "task") != stored and belongs(stored, study, "task")
+    assert fingerprint(study.inputs, "task") != stored and belongs(stored, study, "task")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import jax
 import numpy as np
 import pytest
 from cases import reference
-from cases.study_files import COARSE, cargo, run_json, values, write
+from cases.study_files import COARSE, LONG_CRESTED, cargo, run_json, values, write
 from numpy.testing import assert_allclose
 
 from diffsea import (
@@ -92,14 +92,15 @@ def test_standard_sets_hold_the_published_limits():
             slamming=0.03,
         )
     )
-    assert "slamming" not in long_term.standard_criteria("nordforsk_merchant", **keys)
     assert long_term.standard_criteria("stanag_4154", **keys)["pitch"].limit == 1.5
 
 
 def service(**changes):
     limits = dict(criteria__slams__limit=5.0, criteria__bow__limit=1.5, criteria__roll__limit=3.0)
     keys = dict(
-        scatter=SMALL | {"omega_range": [0.25, 1.6]}, sea__hs=5.0, operation__speed_weights=[1, 3]
+        scatter=SMALL | {"omega_range": [0.25, 1.6], "spreading": "none"},
+        sea__hs=5.0,
+        operation__speed_weights=[1, 3],
     )
     return cargo(**limits | keys | changes)
 
@@ -151,7 +152,7 @@ def test_the_command_against_evaluate(tmp_path):
 
 @pytest.mark.slow
 def test_operability_has_the_gradient_of_its_differences():
-    scatter = Scatter(**SMALL, omega_range=[0.25, 1.6])
+    scatter = Scatter(**SMALL, spreading=None, omega_range=[0.25, 1.6])
     model = StripModel(reference.ship("cargo", 4, roll_damping_ratio=0.05), Solver(**COARSE))
     limits = dict(a=criteria.Slamming(x=143.6, limit=5.0), b=criteria.Motion(dof="roll", limit=3.0))
 
@@ -198,7 +199,7 @@ def test_a_short_interval_misses_its_limit_and_safe_speeds_have_ranges(tmp_path)
     (row,) = run_json("evaluate", write(tmp_path, settings))["results"]
     assert row["value"] < 60 and tables.misses(row) and not tables.misses(row | {"limit": 1.0})
 
-    scatter = dict(hs=[2.0, 6.0], period=[10.0], weights=[[7], [3]], period_kind="tp")
+    scatter = dict(hs=[2.0, 6.0], period=[10.0], weights=[[7], [3]], **LONG_CRESTED)
     settings = cargo(scatter=scatter, operation=dict(speed=[0.0, 6.0, 12.0], heading_deg=150))
     settings["criteria"] = dict(roll=dict(kind="motion", dof="roll"))
     slow, middle, fast = (

@@ -2,7 +2,7 @@
 
 import pytest
 from cases import shapes
-from cases.study_files import cargo, run, run_json, write
+from cases.study_files import LONG_CRESTED, cargo, run, run_json, write
 from numpy.testing import assert_allclose
 
 import diffsea
@@ -25,7 +25,7 @@ def test_the_rule_moment_by_hand():
 
 @pytest.mark.slow
 def test_operability_sets_the_long_term_moment_beside_the_rules(tmp_path):
-    scatter = dict(hs=[2.0, 8.0], period=[10.0], weights=[[99], [1]], period_kind="tp")
+    scatter = dict(hs=[2.0, 8.0], period=[10.0], weights=[[99], [1]], **LONG_CRESTED)
     moment = dict(moment=dict(kind="wave_bending", limit=2e8))
     file = write(tmp_path, cargo(criteria=moment, scatter=scatter, operation__speed_knots=10))
     found = run_json("operability", file)

@@ -159,7 +159,7 @@ def test_the_cut_off_is_shared_by_scaled_hulls_and_sets_the_velocity_tail():
         hull = reference.hull("cargo").scaled(length=scale)
         model = StripModel(Ship(hull, draft=8.0, kg=7.0, gyradii=[8, 19, 19]))
         assert_allclose(hull.band_length, band_length)
-        assert_allclose(model.cut_off, max(2.5, 8 * (9.81 / band_length) ** 0.5))
+        assert_allclose(model.cut_off, 10 * (9.81 / band_length) ** 0.5)
 
     def velocity_variance(high):
         sea = Sea.bretschneider(4.0, 10.0, omega_range=(0.2, high))

@@ -46,8 +46,7 @@ def test_the_end_of_a_skeg_is_no_transom():
 
     form, _, immersion = over_drafts(built(half_breadth), [4.0, 6.0, 7.4, 9.5])
     assert np.all(form.transom_area[:3] < 1e-6) and np.all(immersion[:3] < 1e-6)
-    # The lowest 0.15 m of a V counts as a box half as deep.
-    assert [form.transom_area[3], immersion[3]] == pytest.approx([15.0, 2.0 - 0.075], rel=0.01)
+    assert [form.transom_area[3], immersion[3]] == pytest.approx([15.0, 2.0], rel=0.01)
 
 
 def test_a_bulb_counts_by_its_wet_area_before_it_is_covered():
@@ -67,7 +66,7 @@ def test_holtrop_and_mennen_warn_above_their_speeds():
 @pytest.mark.parametrize("name", tank.SHIPS)
 def test_a_real_ships_resistance_rises_as_it_is_loaded(public, name):
     ship = tank.ship(public, name)
-    hull, drafts = in_one_size(ship.hull, 41, 32), float(ship.draft) * np.linspace(0.45, 1.1, 66)
+    hull, drafts = in_one_size(ship.hull, 64, 48), float(ship.draft) * np.linspace(0.45, 1.1, 66)
     for froude in (0.1, 0.25):
         speed = froude * np.sqrt(9.81 * tank.SHIPS[name][1])
         _, found, immersion = over_drafts(hull, drafts, speed)

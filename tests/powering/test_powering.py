@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from cases import long_runs, reference
 from cases import powering as tank
-from cases.study_files import COARSE, cargo, run, run_json, write
+from cases.study_files import COARSE, LONG_CRESTED, cargo, run, run_json, write
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
@@ -31,6 +31,7 @@ from diffsea.powering.snnm import snnm
 SOLVER = diffsea.Solver(**COARSE)
 SCREW = Propeller(5.5, 0.9, 0.6, 4)
 ENGINE = Powering(6e6, SCREW, frontal_area=400.0, wind_coefficient=0.8)
+ONE_WAY = dict(period_kind="tp", spreading=None)
 SEA = diffsea.Sea.bretschneider(4.0, 9.0)
 
 
@@ -185,7 +186,7 @@ def test_the_attainable_speed_takes_the_engines_power():
 @pytest.mark.slow
 def test_speeds_have_implicit_gradients_even_with_no_headway():
     vessel = model()
-    scatter = diffsea.Scatter([1.0, 3.0, 5.0], [8.0, 11.0], np.ones((3, 2)) / 6, period_kind="tp")
+    scatter = diffsea.Scatter([1.0, 3.0, 5.0], [8.0, 11.0], np.ones((3, 2)) / 6, **ONE_WAY)
 
     def speeds(v):
         limit = [diffsea.criteria.Acceleration(at=[140.0, 0, 12], limit=1.3 * v[0])]
@@ -209,7 +210,7 @@ def test_speeds_have_implicit_gradients_even_with_no_headway():
 @pytest.mark.slow
 def test_a_passage_is_the_mean_of_its_sea_states():
     limit = [diffsea.criteria.Acceleration(at=[140.0, 0, 12], limit=1.0)]
-    scatter = diffsea.Scatter([1.0, 3.0, 5.0], [10.0], [[0.5], [0.3], [0.2]], period_kind="tp")
+    scatter = diffsea.Scatter([1.0, 3.0, 5.0], [10.0], [[0.5], [0.3], [0.2]], **ONE_WAY)
 
     ship = model()
 
@@ -253,7 +254,7 @@ def powered(**changes):
 
 @pytest.mark.slow
 def test_a_study_gives_what_python_does(tmp_path):
-    scatter = dict(hs=[1.0, 3.0, 5.0], period=[10.0], weights=[[5], [3], [2]], period_kind="tp")
+    scatter = dict(hs=[1.0, 3.0, 5.0], period=[10.0], weights=[[5], [3], [2]], **LONG_CRESTED)
     file = write(tmp_path, powered(scatter=scatter))
     found, vessel = (
         run_json("evaluate", file),

@@ -51,7 +51,7 @@ PAGES = {
         lambda study: operability.page(study, made.operability()),
         [
             "83.5% of the time",
-            "15.6 kn and 45°, at 67.0%",
+            "15.6 kn and 45°, in laden, at 67.0%",
             "Safe speeds and headings",
             "12 × 11 sea states",
         ],

@@ -100,7 +100,7 @@ def test_outside_the_table(rough):
         motions = diffsea.respond(heaving([0.2, 0.8], 1.0), SEA, speed=0, heading=0)
     below = np.exp(-1.25 * (0.2 * np.pi / 0.8) ** 4)
     assert motions.motion("heave").moment(0) == pytest.approx(below, rel=1e-6)
-    with pytest.warns(RangeWarning, match="headings, 90° to 270°"):
+    with pytest.raises(InputError, match="headings, 90° to 270°"):
         diffsea.raos(rough[0], rough[0].omega, speed=2, heading=0.5)
     with pytest.raises(InputError, match="are for 2 to 8 m/s"):
         diffsea.respond(rough[0], SEA, speed=9, heading=2.0)
@@ -150,9 +150,11 @@ def test_a_study_on_raos_equals_the_study_on_their_hull(tmp_path):
     for name, text in baked_files(read_study(study).inputs, "saved").items():
         (tmp_path / name).write_text(text, encoding="utf-8")
     assert values(run_json("evaluate", study), "bow") == pytest.approx(values(found, "bow"))
-    outside = cargo(**imported, operation__heading_deg=[180, 60], sea__omega_range=[0.25, 2.5])
+    outside = cargo(**imported, sea__omega_range=[0.25, 2.5])
     outside["sea"]["tp"] = 5.0
     warnings = " ".join(run_json("evaluate", write(tmp_path, outside))["warnings"])
-    assert "headings, 150° to 210°" in warnings and "0.25 to 1.6 rad/s" in warnings
+    assert "0.25 to 1.6 rad/s" in warnings
+    abeam = run("evaluate", write(tmp_path, cargo(**imported, operation__heading_deg=60)))
+    assert abeam.exit_code == 2 and "headings, 150° to 210°" in " ".join(abeam.stderr.split())
     fast = run("evaluate", write(tmp_path, cargo(**imported, operation__speed_knots=[0, 13])))
     assert fast.exit_code == 2 and "speed" in fast.stderr

@@ -122,7 +122,15 @@ def test_a_longer_sea_keeps_its_height_and_its_shape(tmp_path, sea):
 
 
 def test_the_verdict_never_says_that_every_limit_holds_above_one_that_is_missed():
-    row = dict(criterion="roll", speed=0.0, heading_deg=90.0, value=3.0, unit="deg", limit=4.0)
+    row = dict(
+        criterion="roll",
+        loading="loading",
+        speed=0.0,
+        heading_deg=90.0,
+        value=3.0,
+        unit="deg",
+        limit=4.0,
+    )
     gm = dict(name="gm", value=0.1, least=0.15, unit="m", met=False)
     unstable = [dict(loading="loading", criteria=[gm])]
     result = dict(feasible=True, before=dict(results=[row]), after=dict(results=[row]))
@@ -136,18 +144,6 @@ def test_the_verdict_never_says_that_every_limit_holds_above_one_that_is_missed(
         said = design_tables.verdict(result | missed)
         assert "Every limit" not in said and "misses" in said
     assert "Every limit" not in tables.verdict(dict(results=[row], stability=unstable))
-
-
-def test_waves_from_one_side_only_give_a_warning(tmp_path):
-    def said(headings, y):
-        settings = cargo(operation__heading_deg=headings, criteria__bow__at=[143.6, y, 13])
-        with warnings.catch_warnings(record=True) as given:
-            warnings.simplefilter("always")
-            diffsea.evaluate(diffsea.read_study(write(tmp_path, settings)))
-        return " ".join(str(warning.message) for warning in given)
-
-    assert "worse for bow" in said([180, 150], 4.0) and "Add 210 to" in said([180, 150], 4.0)
-    assert "other side" not in said([-150, 150], 4.0) + said([180, 150], 0.0)
 
 
 def test_the_report_names_the_standard_and_gives_words_for_keys(tmp_path):

@@ -39,6 +39,7 @@ def study(folder, change):
             "period": [9.0],
             "weights": [[0.6], [0.4]],
             "period_kind": "tp",
+            "spreading": "none",
         },
         sweep={"hull.beam_scale": [1.0, 1.05 + change / 100]},
         design={

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from cases.criteria import example
 from cases.powering import SHIPS
-from cases.study_files import COARSE, cargo, write
+from cases.study_files import COARSE, LONG_CRESTED, cargo, write
 
 import diffsea
 from diffsea import compiling
@@ -34,7 +34,7 @@ def design(**changes):
         hull__fullness_fore=[0.1, 0.3, -0.2, 0.1],
         loading=dict(displacement_t=17000, kg=7.41, roll_damping=IKEDA),
         operation=dict(speed_knots=[4, 12], heading_deg=[140, 50]),
-        scatter=SCATTER | dict(period_kind="tp"),
+        scatter=SCATTER | LONG_CRESTED,
         criteria__bow__limit=1.5,
         criteria__roll__limit=4.0,
         design=dict(maximise="operability", variables=variables, constraints=limits),

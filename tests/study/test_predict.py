@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from cases import reference
-from cases.study_files import COARSE, cargo, values, write
+from cases.study_files import COARSE, LONG_CRESTED, cargo, values, write
 from numpy.testing import assert_allclose
 
 import diffsea
@@ -19,7 +19,7 @@ DESIGN = dict(
     variables={"loading.draft": [7.0, 9.0], "hull.beam_scale": [0.9, 1.1]},
     constraints={"displacement_ratio": [0.99, 1.01]},
 )
-SCATTER = dict(hs=[2.0, 6.0], period=[8.0, 11.0], weights=[[4, 3], [1, 2]], period_kind="tp")
+SCATTER = dict(hs=[2.0, 6.0], period=[8.0, 11.0], weights=[[4, 3], [1, 2]], **LONG_CRESTED)
 
 
 def made(**changes):

@@ -74,7 +74,7 @@ def test_stored_raos_open_as_a_ship(name):
 
 def test_a_study_with_every_table_opens():
     found = run_json("inspect", "every_table.toml")
-    assert found["criteria"] == ["bridge_vertical", "roll", "pitch"]
+    assert found["criteria"] == ["bridge_vertical", "roll", "pitch", "deck_wetness", "slamming"]
     assert found["beam"] == pytest.approx(1.02 * 19, rel=2e-3) and found["draft"] == 6
 
 
@@ -95,4 +95,4 @@ def test_a_stored_checkpoint_resumes():
 
 @pytest.mark.slow
 def test_stored_chunks_resume():
-    stored.assert_sweep_resumes("0.1.0", "slams")
+    stored.assert_sweep_resumes(corrected("sweep.nc"))

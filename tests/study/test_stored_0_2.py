@@ -41,4 +41,4 @@ def test_the_checkpoint_resumes():
 
 @pytest.mark.slow
 def test_the_chunks_resume():
-    stored.assert_sweep_resumes("0.2.0", "added")
+    stored.assert_sweep_resumes(corrected("sweep.nc"))

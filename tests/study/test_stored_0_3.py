@@ -65,4 +65,4 @@ def test_an_interrupted_search_ends_where_the_whole_one_did(study, out, evaluati
 
 @pytest.mark.slow
 def test_the_chunks_resume():
-    stored.assert_sweep_resumes("0.3.0", "bow")
+    stored.assert_sweep_resumes(corrected("barge/sweep.nc"))

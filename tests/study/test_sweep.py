@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import xarray
 from cases.study_files import cargo, on_raos, run, run_json, values, write
-from diffsea.study.stored import fingerprint
 
 import diffsea
 from diffsea.io.files import write_text
+from diffsea.study.stored import fingerprint
 from diffsea.study.study import belongs
 
 GRID = {"hull.beam_scale": [0.7, 1.0, 1.05], "loading.draft": {"from": -1, "to": 14, "count": 6}}

@@ -91,6 +91,8 @@ def check_monohull(tunnel: float) -> None:
 
 def tunnel_fraction(contours: list[np.ndarray]) -> float:
     """Of contours that run down from the centre plane before they rise."""
-    sides = (c[: c[:, 1].argmax() + 1] for c in contours)
-    strips = np.concatenate([(c[1:, 0] + c[:-1, 0]) * np.diff(c[:, 1]) for c in sides])
-    return float(-strips[strips < 0].sum() / max(strips[strips > 0].sum(), 1e-300))
+    strips = [(c[1:, 0] + c[:-1, 0]) * np.diff(c[:, 1]) for c in contours]
+    # Beyond the widest point, what runs down is the inside of a casing.
+    falls = np.concatenate([s[: c[:, 0].argmax()] for s, c in zip(strips, contours, strict=True)])
+    rises = np.concatenate(strips)
+    return float(-falls[falls < 0].sum() / max(rises[rises > 0].sum(), 1e-300))

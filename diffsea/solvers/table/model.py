@@ -256,9 +256,8 @@ class RAOTable(Vessel):
     def check_findings(cls, found: dict[str, Any]) -> None:
         if np.any(found["off_headings"] > _FAR_OUTSIDE):
             raise InputError(
-                f"Up to {np.max(found['off_headings']):.0%} of the waves lie outside the RAOs' "
-                f"headings, {_headings(found)}. Add headings to the RAOs, or change heading_deg or "
-                "the sea's spreading."
+                f"Over a quarter of the waves lie outside the RAOs' headings, {_headings(found)}. "
+                "Add headings to the RAOs, or change heading_deg or the sea's spreading."
             )
 
     @classmethod

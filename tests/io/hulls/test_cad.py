@@ -10,6 +10,7 @@ from cases import reference, shapes
 
 import diffsea
 from diffsea.io.hulls import cad, loft, plating
+from diffsea.io.hulls.cad_reading import read_surfaces
 from diffsea.io.hulls.closeness import distances
 from diffsea.io.hulls.formats import load_hull
 from diffsea.io.hulls.meshes import read_stl
@@ -156,12 +157,10 @@ def test_a_body_that_step_hides_is_left_out(tmp_path):
 
 
 @needs_kernel
-def test_what_may_be_misread_is_refused_or_warned_of():
+def test_what_may_be_misread_is_refused():
     with pytest.raises(diffsea.InputError, match="1 of its surfaces cannot be read"):
         diffsea.read_hull(FAULTS / "lost_patch.igs.gz", length_pp=100.0)
-    with pytest.warns(diffsea.RangeWarning, match="rudders.*filled in"):
-        diffsea.read_hull(FAULTS / "twin_rudders.stp.gz", length_pp=100.0)
-    with pytest.warns(diffsea.RangeWarning, match="read as a half.*symmetric about y = 9"):
+    with pytest.raises(diffsea.InputError, match="as a half would.*symmetric about y = 9"):
         diffsea.read_hull(FAULTS / "corner_barge.stp.gz", length_pp=60.0)
     hull = diffsea.read_hull(FAULTS / "corner_barge.stp.gz", length_pp=60.0, centreline=9)
     assert volume(hull, 3.0) == pytest.approx(2700, rel=2e-4)
@@ -190,3 +189,11 @@ def test_without_the_extra_the_message_says_what_to_install(tmp_path, monkeypatc
         diffsea.read_hull(tmp_path / "a.igs", length_pp=100.0)
     with pytest.raises(diffsea.InputError, match=r"diffsea\[cad\]"):
         diffsea.write_hull(tmp_path / "b.step", shapes.box())
+
+
+@needs_kernel
+def test_the_water_between_twin_rudders_does_not_float_the_ship():
+    corners = np.concatenate(read_surfaces(FAULTS / "twin_rudders.stp.gz", "step")[0])
+    hull = diffsea.read_hull(FAULTS / "twin_rudders.stp.gz", length_pp=100.0)
+    whole = diffsea.Ship(hull, draft=float(hull.z.max()) - 1e-6, kg=0.0).hydrostatics.volume
+    assert whole == pytest.approx(abs(np.linalg.det(corners).sum()) / 6, rel=1e-3)

@@ -51,7 +51,7 @@ def test_a_damaged_file_is_refused_by_name_or_is_still_that_hull(tmp_path, name)
     lines, file, keys = written(tmp_path, name, 1)
     keys |= {"cuts": "fixed", "stations": 21} if name.endswith(("stl", "obj", "gdf")) else {}
     whole, rng, refused = file.read_bytes(), lines.rng, 0
-    volume = displaced_volume(diffsea.read_hull(file, **keys), lines.draft)
+    volume = float(displaced_volume(diffsea.read_hull(file, **keys), lines.draft))
     for trial in range(40):
         at = rng.integers(len(whole) if trial % 4 < 2 else 120)
         junk = lines.pick(rng.bytes(3), b"nan", b"\n", b"-", b"9e99", b"", b" 0 ")

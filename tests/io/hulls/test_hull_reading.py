@@ -6,9 +6,10 @@ from cases.shapes import raked_barge, solid, write_stl
 from cases.study_files import run, run_json
 
 import diffsea
-from diffsea import InputError, RangeWarning
+from diffsea import InputError
 from diffsea.io.hulls.plating import triangles
-from diffsea.study.study import belongs, fingerprint
+from diffsea.study.stored import fingerprint
+from diffsea.study.study import belongs
 
 VEE = solid([(x, y, z) for x in (0, 40) for y, z in ((0, 0), (-4, 4), (4, 4))])
 # The port half of a wall-sided hull, 16 m wide, that comes to a point over its last 20 m.
@@ -42,7 +43,7 @@ def test_a_hull_with_z_down_says_so_and_is_turned_by_up_axis(tmp_path, name):
         write_points(file, [(x, y, -y) for x in range(0, 41, 10) for y in range(5)])
     with pytest.raises(InputError, match='upside down.*up_axis to "-z"'):
         diffsea.read_hull(file, length_pp=40)
-    with pytest.warns(RangeWarning, match="upside down"):
+    with pytest.raises(InputError, match="upside down"):
         diffsea.read_hull(file, length_pp=40, baseline=-4)
     hull = diffsea.read_hull(file, length_pp=40, up_axis="-z")
     assert volume(hull, 2) == pytest.approx(160, rel=5e-4)
@@ -50,7 +51,7 @@ def test_a_hull_with_z_down_says_so_and_is_turned_by_up_axis(tmp_path, name):
 
 def test_a_hull_that_is_back_to_front_says_so(tmp_path):
     file = write_stl(tmp_path / "half.stl", HALF * [-1, 1, 1] + [100, 0, 0])
-    with pytest.warns(RangeWarning, match="back to front.*x_direction"):
+    with pytest.raises(InputError, match="back to front.*x_direction"):
         diffsea.read_hull(file, length_pp=100)
     y = np.asarray(diffsea.read_hull(file, length_pp=100, x_direction="aft").y)
     assert y[0].max() == pytest.approx(8) and y[-1].max() < 0.01
@@ -67,11 +68,11 @@ def test_half_a_hull_in_gltf_has_y_up(tmp_path):
 
 
 @pytest.mark.parametrize("shift", [-3, 3])
-def test_an_assumed_origin_that_misses_the_stem_warns_even_with_a_bulb(tmp_path, shift):
+def test_an_assumed_origin_that_misses_the_stem_is_refused_even_with_a_bulb(tmp_path, shift):
     corners = np.r_[HALF, solid(block((90, 103), (0, 1), (0, 4)))]
     diffsea.read_hull(write_stl(tmp_path / "a.stl", corners), length_pp=100)
     file = write_stl(tmp_path / "a.stl", corners + [shift, 0, 0])
-    with pytest.warns(RangeWarning, match=f"stem 3 m .*x_origin.*near {shift}"):
+    with pytest.raises(InputError, match=f"stem 3 m .*x_origin.*near {shift}"):
         diffsea.read_hull(file, length_pp=100)
     assert diffsea.read_hull(file, length_pp=100, x_origin=shift).x[0] == pytest.approx(0, abs=0.01)
 
@@ -100,11 +101,11 @@ def test_a_model_is_scaled_to_the_ship_as_it_is_read(tmp_path):
         diffsea.read_hull(table, length_pp=115, file_scale=25)
 
 
-def test_a_table_that_starts_above_the_baseline_warns(tmp_path):
+def test_a_table_that_starts_above_the_baseline_is_refused(tmp_path):
     rows = "".join(f"{station},2,2,2\n" for station in range(5))
     (file := tmp_path / "table.csv").write_text("Station,WL 1,WL 2,WL 3\n" + rows)
     keys = dict(length_pp=40, station_spacing=10, waterline_spacing=1)
-    with pytest.warns(RangeWarning, match="start 1 m above the baseline"):
+    with pytest.raises(InputError, match="start 1 m above the baseline"):
         diffsea.read_hull(file, **keys)
     assert volume(diffsea.read_hull(file, **keys, baseline=1), 1.5) == pytest.approx(240)
 
@@ -175,6 +176,6 @@ def test_a_checkpoint_from_the_first_release_belongs_to_its_mesh(tmp_path):
     # What diffsea 0.1.0 stored for this study, whose mesh it cut at other places.
     stored = "bfdecc9b6ccd965739d2d4c8f3f7d91790a2794e39410f055c1e13c9c4e0e73a"
     study = diffsea.read_study(tmp_path / "study.toml")
-    assert fingerprint(study, "task") != stored and belongs(stored, study, "task")
+    assert fingerprint(study.inputs, "task") != stored and belongs(stored, study, "task")
     assert not belongs(stored, study, "another task")
     assert not belongs(stored, study.replace({"loading.kg": 4.1}), "task")

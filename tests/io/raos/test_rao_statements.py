@@ -66,9 +66,9 @@ def test_hydrostars_statements_are_used_or_refused(edited):
         with pytest.raises(InputError, match=message):
             read_raos(edited("title_speed.rao", old, new), length_pp=100)
     file = edited("title_speed.rao", "0.000    0.000    0.000", "0 8 0", "0.00  180.00", "90 180")
-    with pytest.warns(RangeWarning, match="y = 8 m"):
+    with pytest.raises(InputError, match="y = 8 m"):
         read_raos(file, length_pp=100)
-    with pytest.warns(RangeWarning, match="0 and 360 are one direction"):
+    with pytest.raises(InputError, match="0 and 360 are one direction"):
         read_raos(edited("title_speed.rao", "180.00", "360.00"), length_pp=100)
 
 

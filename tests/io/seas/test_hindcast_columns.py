@@ -11,7 +11,7 @@ import diffsea
 from diffsea import InputError, RangeWarning
 from diffsea.cli import app
 from diffsea.io.seas.summaries import describe_sea
-from diffsea.study.study import fingerprint
+from diffsea.study.stored import fingerprint
 
 SEAS = DATA / "faults" / "seas"
 DAYS = np.datetime64("2020-01-27", "ns") + np.arange(10) * np.timedelta64(1, "D")
@@ -94,8 +94,8 @@ def test_a_direction_is_read_as_the_file_says(table, header, cells):
 @pytest.mark.parametrize("heading", ["Dir", "Dp", "Wave direction (deg from north)"])
 def test_a_direction_that_does_not_say_is_asked_about(table, heading):
     file = table(f"time,Hs,Tp,{heading}", "{d},{h},{t},0")
-    with pytest.warns(RangeWarning, match="come from or where they go.*direction_convention"):
-        assert rose(file) == HEAD_SEAS
+    with pytest.raises(InputError, match="come from or where they go.*direction_convention"):
+        rose(file)
     assert rose(file, direction_convention="from") == HEAD_SEAS
     assert rose(file, direction_convention="to") == FOLLOWING
 
@@ -174,8 +174,8 @@ def test_weights_are_taken_only_where_they_are_weights(table):
         file = table(header, ("1" if "month" in header else "{d}") + ",{h},{t},{c}", c=share)
         assert means(file)[0] == pytest.approx(weighted)
     file = table("time,Hs,Tp,hours", "{d},{h},{t},{c}", c=share)
-    with pytest.warns(RangeWarning, match="whatever its 'hours'"):
-        assert means(file)[0] == pytest.approx(3)
+    with pytest.raises(InputError, match="'hours' may or may not weigh them"):
+        means(file)
     assert means(file, columns={"weight": ""})[0] == pytest.approx(3)
     assert means(file, columns={"weight": "hours"})[0] == pytest.approx(weighted)
     with pytest.raises(InputError, match="line 2, the weight 'count' is empty"):
@@ -257,7 +257,9 @@ def test_columns_may_be_named_in_python_on_the_command_line_and_in_a_study(table
     # How a file was read is no part of a study.
     table("time,Hs,Tz,MWD", "{d},{h},{t},0")
     plain = cargo(scatter=dict(file=file.name, course_deg=0), operation__heading_deg=[0, 180])
-    assert fingerprint(diffsea.read_study(write(tmp_path, plain)), 0) == fingerprint(study, 0)
+    assert fingerprint(diffsea.read_study(write(tmp_path, plain)).inputs, 0) == fingerprint(
+        study.inputs, 0
+    )
 
 
 @pytest.mark.parametrize(
