@@ -64,7 +64,7 @@ def refusals():
             else reduce(getattr, owners, diffsea)
         )
         if (
-            owner is None
+            isinstance(owner, float | None)
             or last[0].isupper()
             or name.startswith(("plots", "powering", "simulation"))
         ):

@@ -151,8 +151,11 @@ def waterline_height(
     return draft + trim * (0.5 - x / length_pp)  # type: ignore[return-value]
 
 
-def _ends(x: Nodes, depth: Nodes) -> tuple[Nodes, Array, Float[Array, "stations 4"]]:
-    """The nodes, the four stations about the two ends, and each node's blend of those."""
+def _ends(x: Nodes, depth: Nodes) -> tuple[Nodes, Array, Float[Array, "stations 4"], Array]:
+    """The nodes, the four stations about the two ends, and each node's blend of those.
+
+    Last comes how far each end lies from its wet station towards its dry one.
+    """
     wet, index = depth > 0, np.arange(x.size)
     first, last = jnp.argmax(wet), last_true(wet)
     inner = jnp.stack([first, last])
@@ -162,7 +165,7 @@ def _ends(x: Nodes, depth: Nodes) -> tuple[Nodes, Array, Float[Array, "stations 
     ends = x[inner] + out * (x[outer] - x[inner])
     blend = jnp.concatenate([beyond * (1 - out)[None], beyond * out[None]], axis=1)
     nodes = jnp.where(beyond.any(axis=1), beyond @ ends, x)
-    return nodes, jnp.concatenate([inner, outer]), blend
+    return nodes, jnp.concatenate([inner, outer]), blend, out
 
 
 @stages.stage("the wetted hull", light=True)
@@ -191,7 +194,7 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
 
     # The margin keeps a keel that lies on the waterline dry, however its depth is rounded.
     margin = 3e-8 * length
-    x, around, blend = _ends(hull.x, covered - margin)
+    x, around, blend, out = _ends(hull.x, covered - margin)
     wet = jnp.where(sunk > layer, 1.0, jnp.where(covered > margin, covered / thickness, 0.0))
     depth = jnp.where(sunk > layer, sunk, wet * layer)
     width = flat + (1 - flat) * wet
@@ -204,6 +207,11 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
 
     rows = jnp.concatenate([np.arange(x.size), around])
     cut = jnp.concatenate([jnp.maximum(sunk, layer), jnp.full(4, layer)])
-    width = jnp.concatenate([width, flat[around]])
+    # A round bottom's waterline ends bluntly. This breadth at its end gives it the right area,
+    # and passes into that of the next station's flat as the end comes to it.
+    inner, out = jnp.tile(sunk[around[:2]], 2), jnp.tile(out, 2)
+    end = flat[around]
+    blunt = jnp.maximum(inner / layer, 1.0) ** (1 - end) * end / (2 - end)
+    width = jnp.concatenate([width, end + (1 - out**4) * (jnp.clip(blunt, end, 1.0) - end)])
     sections = clip(y[rows] * width[:, None], z[rows] - cut[:, None], length)
     return WettedHull(x, sections, blend, own, fill, depth, hull._distinct, length)

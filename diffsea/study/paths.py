@@ -24,7 +24,7 @@ def _is_number(value: Any) -> bool:
 
 
 def taken_apart(table: dict[str, Any]) -> tuple[Numbers, str]:
-    """The numbers, and the rest as a string. Stored fingerprints depend on that string."""
+    """The numbers, and the rest as a string."""
     numbers: Numbers = {}
 
     def layout(path: str, value: Any) -> Any:

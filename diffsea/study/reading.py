@@ -18,7 +18,7 @@ from diffsea.hull.foils import fin_times
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import FULLNESS, VARIABLES
 from diffsea.io.files import located
-from diffsea.io.hulls.formats import noted_hull, read_hull
+from diffsea.io.hulls.formats import noted_hull
 from diffsea.io.hulls.parents import Parent
 from diffsea.io.hulls.stations import FILE_KEYS
 from diffsea.io.raos.formats import read_raos
@@ -35,7 +35,7 @@ from diffsea.study import build, sides
 from diffsea.study.fittings import FinsKeys
 from diffsea.study.inputs import BARE_HULL, MAIN, Inputs
 from diffsea.study.schema import ScatterKeys, Tasks
-from diffsea.study.stored import OFFSETS, OUR_AXES, EarlierReadings
+from diffsea.study.stored import OFFSETS, OUR_AXES
 from diffsea.study.validation import validate
 from diffsea.waves.scatter import SPREADING
 
@@ -55,11 +55,10 @@ def parse(text: str) -> Table:
 
 
 class Reader:
-    """Each step completes `table` in place. Stored fingerprints depend on the order of its keys."""
+    """Each step completes `table` in place."""
 
     def __init__(self, written: Table, folder: Path, hull: Hull | None = None) -> None:
         self.folder, self.hull, self.sources = folder, hull, list[Path]()
-        self.read_hull: Callable[..., Hull] | None = None
         self.parent: Parent | None = None
         self.written = written if hull is None else _naming(hull, written)
         self.table = validate(self.written)
@@ -68,7 +67,7 @@ class Reader:
         self.sources.append(self.folder / keys.pop("file").replace("\\", "/"))
         return self.sources[-1]
 
-    def read(self) -> tuple[Inputs, Tasks, EarlierReadings]:
+    def read(self) -> tuple[Inputs, Tasks]:
         raos, keys = None, self.table.get("raos")
         if keys:
             with located("raos"):
@@ -120,7 +119,7 @@ class Reader:
         if "file" in table.get("sweep", {}):
             self.sources.append(self.folder / table["sweep"]["file"])
         tasks = Tasks.of({name: table[name] for name in Tasks.model_fields if name in table})
-        return inputs, tasks, EarlierReadings(self.written, self.read_hull)
+        return inputs, tasks
 
     def _with_standard(self) -> Table:
         """The criteria of [standard], before the study's own, which replace any of one name."""
@@ -143,7 +142,6 @@ class Reader:
         with located("hull"):
             if "file" in keys and self.hull is None:
                 file, length = self._named(keys), keys["length_pp"]
-                self.read_hull = partial(read_hull, file, length_pp=length, **reading)
                 read = noted_hull(file, length_pp=length, **reading)
                 self.hull, self.parent = read.hull, read.parent
             elif reading:

@@ -24,7 +24,6 @@ from diffsea.study.maths import quantities, waves
 from diffsea.study.optimise.problem import DesignProblem, design_variables
 from diffsea.study.reading import Reader, parse
 from diffsea.study.schema import DesignKeys, Tasks
-from diffsea.study.stored import EarlierReadings, fingerprint
 from diffsea.waves.sea import Sea
 
 _STATIC = {"static": True}
@@ -49,9 +48,6 @@ class Study:
     tasks: Tasks = field(metadata=_STATIC)
     sources: tuple[Path, ...] = field(metadata=_STATIC)
     _warnings: tuple[str, ...] = field(default=(), repr=False, metadata=_STATIC)  # from reading it
-    _earlier: EarlierReadings = field(
-        default=EarlierReadings(), repr=False, compare=False, metadata=_STATIC
-    )
     # The mesh or the CAD file that its hull was cut from
     _parent: Parent | None = field(default=None, repr=False, compare=False, metadata=_STATIC)
     loading: str = field(default=MAIN, metadata=_STATIC)
@@ -221,17 +217,12 @@ def check_study(study: Study) -> None:
         raise InputError(f"This needs a study, not a {type(study).__name__}. Use read_study(path).")
 
 
-def belongs(mark: object, study: Study, task: object) -> bool:
-    """Whether a stored fingerprint is this study's, as it is read now or as it once was."""
-    return any(mark == fingerprint(inputs, task) for inputs in study._earlier.of(study.inputs))
-
-
 def _read(path: Path, tables: dict[str, Any], own: tuple[Path, ...], hull: Hull | None) -> Study:
     with collected_warnings() as given:
         reader = Reader(tables, path.parent, hull)
-        inputs, tasks, earlier = reader.read()
+        inputs, tasks = reader.read()
     title, sources = reader.table.get("title", path.stem), (*own, *reader.sources)
-    return Study(path, title, inputs, tasks, sources, tuple(given), earlier, reader.parent)
+    return Study(path, title, inputs, tasks, sources, tuple(given), reader.parent)
 
 
 def read_study(path: PathLike) -> Study:

@@ -18,7 +18,7 @@ KINDS = [(NAME, "1/h", 12.0, 1), ("bending", "N·m", None, 1.2345e7), ("rare", "
 def evaluation(scale=1.0):
     rows = [
         place
-        | {"criterion": name, "unit": unit, "limit": limit}
+        | {"criterion": name, "loading": "loading", "unit": unit, "limit": limit}
         | {"value": scale * size * (1 + place["speed"]) * place["heading_deg"] / 90}
         | ({"statistic": "rms"} if unit == "N·m" else {})
         for name, unit, limit, size in KINDS
@@ -115,6 +115,8 @@ def swept():
         "bow": (each, 0 * slams + 1),
         "roll": (each, 0 * slams + (4.9 / beam)[:, None, None, None] * [0.5, 1]),
     }
+    for name in ("slams", "bow", "roll"):
+        variables[name] += ({"criterion": name, "loading": "loading"},)
     return xarray.Dataset(
         variables, dict(zip(each, [beam, draft, [0, 6], [180, 150]], strict=True))
     )

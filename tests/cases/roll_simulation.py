@@ -48,7 +48,7 @@ def vessel(fins=False, tank=False):
     apart = np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]])
     water = bare.flow.radiation(omega[None], jnp.zeros(())).lateral[0] * apart
     size = dict(span=2.0, chord=2.25, lift_slope=2.8, added_mass_coefficient=0.0)
-    size |= dict(rate_gain=6.0, max_angle=np.radians(10))
+    size |= dict(rate_gain=6.0, lag=0.3, max_angle=np.radians(10))
     ship = reference.ship(
         "frigate",
         roll_damping_ratio=0.04,

@@ -31,7 +31,7 @@ def read(path):
     if path.suffix == ".json":
         return json.loads(text)
     return [
-        {key: float(cell) if cell[-1].isdigit() else cell for key, cell in row.items()}
+        {key: float(cell) if cell[-1] in "0123456789" else cell for key, cell in row.items()}
         for row in csv.DictReader(text.splitlines())
     ]
 

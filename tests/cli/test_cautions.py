@@ -22,6 +22,8 @@ def sample(folder, old, new):
 @pytest.mark.slow
 def test_operability_warns_of_keeping_pace_with_the_diagrams_seas(tmp_path):
     study = sample(tmp_path, "[180, 150]", "[180, 0]")
+    text = study.read_text(encoding="utf-8")
+    study.write_text(text.replace("[scatter]", '[scatter]\nspreading = "none"'), encoding="utf-8")
     (warning,) = (w for w in run_json("operability", study)["warnings"] if "scatter" in w)
     assert warning.startswith("At 12 kn and 0°: over the scatter diagram, the ship nearly keeps")
 

@@ -38,6 +38,8 @@ def test_evaluate_agrees_with_python_on_the_scaled_ship(tmp_path):
     )
     assert result["results"][3] == dict(
         criterion="slams",
+        loading="loading",
+        sea="sea",
         speed=speed,
         heading_deg=150,
         value=pytest.approx(3600 * slams),

@@ -53,7 +53,8 @@ def _in_a_sea(hull, draft, kg, gyradii, sea, speed, heading, x):
 def in_a_sea(hull, draft, kg, hs, tp, speed, x, gamma=1.0, heading=np.pi):
     """RMS pitch in degrees, slams and wettings an hour at x, and their gradients to the draft."""
     gyradii = np.array([0.74 * hull.y.max(), hull.length_pp / 4, hull.length_pp / 4])
-    sea = diffsea.Sea.jonswap(*np.array([hs, tp], float), gamma=np.float64(gamma))
+    band = np.array([np.pi / tp, 2.5])
+    sea = diffsea.Sea.jonswap(*np.array([hs, tp], float), gamma=np.float64(gamma), omega_range=band)
     draft, kg, *condition = np.array([draft, kg, speed, heading, x], float)
     return jax.tree.map(float, _in_a_sea(hull, draft, kg, gyradii, sea, *condition))
 
@@ -207,11 +208,11 @@ def test_python_gives_the_warnings_that_the_commands_give(tmp_path):
     settings = study_files.cargo(
         loading__roll_damping_ratio=0.0,
         operation=dict(speed=19.0, heading_deg=30),
-        sea=dict(spectrum="bretschneider", hs=1.0, tp=3.0),
+        sea=dict(spectrum="bretschneider", hs=1.0, tp=3.0, omega_range=[1.0, 2.0]),
         criteria=dict(pitch=dict(kind="motion", dof="pitch")),
     )
     printed = run_json("evaluate", study_files.write(tmp_path, settings))["warnings"]
-    ship, sea = reference.ship("cargo"), diffsea.Sea.bretschneider(1.0, 3.0)
+    ship, sea = reference.ship("cargo"), diffsea.Sea.bretschneider(1.0, 3.0, omega_range=[1.0, 2.0])
     solver = diffsea.Solver(**study_files.COARSE)
     with warnings.catch_warnings(record=True, action="always", category=RangeWarning) as caught:
         diffsea.respond(ship, sea, speed=19.0, heading=np.radians(30), solver=solver)

@@ -15,8 +15,6 @@ import diffsea
 from diffsea import InputError, RangeWarning, Sea
 from diffsea.io.hulls.section_files import Records
 from diffsea.io.tables import table
-from diffsea.study.stored import fingerprint
-from diffsea.study.study import belongs
 
 SEAS, FILES = DATA / "faults" / "seas", DATA / "faults" / "files"
 CELLS = np.array([[10, 20, 5], [5, 30, 15], [1, 4, 10]])
@@ -132,18 +130,6 @@ def test_an_iacs_table_brings_its_seas(tmp_path, revision, gamma, spreading):
     assert shape() == (direct.gamma, direct.spreading) == (gamma, spreading)
     assert shape(gamma=1.0, spreading="none") == (1.0, None)
     assert diffsea.Scatter.north_atlantic(revision, spreading=None).spreading is None
-
-
-def test_a_checkpoint_from_the_first_release_belongs_to_its_iacs_study(tmp_path):
-    text = """hull = { form = "wigley", length_pp = 100.0 }
-        loading = { draft = 5.0, kg = 4.0 }
-        operation = { speed = 0, heading_deg = 180 }
-        scatter = { table = "iacs_rec34_rev2" }"""
-    with pytest.warns(RangeWarning, match="no .sea."):
-        study = diffsea.read_study(saved(tmp_path, text, "study.toml"))
-    # What diffsea 0.1.0 stored, whose seas were long-crested.
-    stored = "b4e47d74fc46fa8c962d5e5466e304a35406c5745ccdb4217d8ab4b6b536695b"
-    assert fingerprint(study.inputs, "task") != stored and belongs(stored, study, "task")
 
 
 @pytest.mark.parametrize(

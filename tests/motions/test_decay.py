@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 import diffsea
-from diffsea import DecayDamping, InputError, RangeWarning
+from diffsea import DecayDamping, InputError
 
 LINEAR, QUADRATIC = 0.02, 0.3
 
@@ -63,18 +63,18 @@ def test_bad_input_is_refused(make, words):
 
 
 @pytest.mark.slow
-def test_each_test_holds_at_its_speed_and_one_without_a_speed_warns_under_way():
+def test_each_test_holds_at_its_speed_and_one_without_a_speed_is_refused_under_way():
     def model(**keys):
         ship = reference.ship("cargo", roll_damping=DecayDamping(**keys))
         return diffsea.StripModel(ship, diffsea.Solver(**COARSE))
 
     both = model(linear=[0.02, 0.05], quadratic=[0.3, 0.1], speed=[0.0, 8.0])
-    for speed, linear, quadratic in [(0.0, 0.02, 0.3), (8.0, 0.05, 0.1)]:
-        one = model(linear=linear, quadratic=quadratic)
+    for speed, linear, quadratic, given in [(0.0, 0.02, 0.3, None), (8.0, 0.05, 0.1, 8.0)]:
+        one = model(linear=linear, quadratic=quadratic, speed=given)
         ours, theirs = (m.roll_law(jnp.asarray(speed))[0].regular(0.1) for m in (both, one))
         assert_allclose(ours, theirs, rtol=1e-6)
-    with pytest.raises(RangeWarning, match="decay test has no speed"):
-        diffsea.raos(one, [0.5], speed=8.0, heading=1.5)
+    with pytest.raises(diffsea.InputError, match="speed"):
+        diffsea.raos(model(linear=0.02, quadratic=0.3), [0.5], speed=8.0, heading=1.5)
 
 
 @pytest.mark.slow

@@ -114,9 +114,9 @@ def test_gradients_to_sizes_positions_and_gains_at_rest_and_in_a_flat_calm():
 
 
 @pytest.mark.slow
-def test_an_unstable_loop_and_a_full_tank_draw_warnings():
+def test_an_unstable_loop_is_refused_and_a_full_tank_draws_a_warning():
     assert limited().loop_damping(jnp.asarray(SPEED)) > 0
-    with pytest.raises(RangeWarning, match="unstable under its controls"):
+    with pytest.raises(diffsea.InputError, match="unstable under its controls"):
         diffsea.raos(limited(rate_gain=10.0), [0.6], speed=SPEED, heading=1.5)
     with pytest.warns(RangeWarning, match="tank's water reaches") as given:
         diffsea.respond(limited(), diffsea.Sea.bretschneider(7.0, 10.0), speed=0.0, heading=1.5)

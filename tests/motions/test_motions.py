@@ -192,7 +192,8 @@ def test_twenty_hulls_are_traced_once(caplog):
 
 
 FLOAT32 = """
-import diffsea, reference
+import diffsea
+from cases import reference
 sea = diffsea.Sea.bretschneider(4.0, 10.0, omega_range=(0.2, 2.5))
 ship = reference.ship("cargo", roll_damping_ratio=0.05)
 motions = diffsea.respond(ship, sea, speed=10.0, heading=0.7, solver=diffsea.Solver("soeding"))

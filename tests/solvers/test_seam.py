@@ -99,8 +99,7 @@ def test_its_girder_loads_vanish_at_the_ends():
 def test_the_optimiser_keeps_it_upright_and_afloat(tmp_path):
     bounds = {"loading.kg": [7.0, 14.0], "loading.draft": [7.0, 20.0]}
     goal = {"maximise": "draft", "minimise": "gm", "refine": False, "variables": bounds}
-    with pytest.warns(diffsea.RangeWarning, match="level line"):  # the deck is awash
-        result = diffsea.commands.optimise(study(tmp_path, design=goal)).result
+    result = diffsea.commands.optimise(study(tmp_path, design=goal)).result
     after = result["after"]["hydrostatics"]
     assert after["gm"] == pytest.approx(0.05, abs=1e-4)
     assert after["freeboard"] == pytest.approx(0.0, abs=3e-4)

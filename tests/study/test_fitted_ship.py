@@ -13,8 +13,9 @@ from diffsea import InputError
 RUDDER = dict(at=[0, 0, 3.5], span=6.0, chord=4.0)
 FINS = dict(at=[75, 11.5, 1.0], span=3.5, chord=2.0)
 TANK = dict(x=70, z=9, width=17, leg_area=15, duct_area=3, water_height=7)
+FROUDE = (151.18 / 120) ** 0.5
 GENERAL = dict(FINS, normal=[0, 0.707, 0.707], pair=True)
-GENERAL["control"] = dict(motion="roll", rate_gain=-3.0, lag=0.3, max_angle_deg=25)
+GENERAL["control"] = dict(motion="roll", rate_gain=-3 * FROUDE, lag=0.3 * FROUDE, max_angle_deg=25)
 
 
 def fitted(**changes):

@@ -1,5 +1,8 @@
 """What 0.3.0 stored still opens, and means the same. The samples are never rewritten."""
 
+import json
+from pathlib import Path
+
 import pytest
 from cases import stored
 from cases.stored import assert_keeps, read
@@ -66,3 +69,17 @@ def test_an_interrupted_search_ends_where_the_whole_one_did(study, out, evaluati
 @pytest.mark.slow
 def test_the_chunks_resume():
     stored.assert_sweep_resumes(corrected("barge/sweep.nc"))
+
+
+def test_a_checkpoint_of_other_variables_or_of_another_study_is_set_aside(tmp_path):
+    file, study = Path(SEARCHES[0][1], "checkpoint.json"), diffsea.read_study("study.toml")
+    with pytest.warns(diffsea.RangeWarning, match="judged afresh"):
+        (search,) = Checkpoint(file, study).load()
+    Checkpoint(ours := tmp_path / "ours.json", study).save([search])
+    assert len(Checkpoint(ours, study).load()) == 1
+    stored = read(file)
+    stored["searches"][0]["best"].append(0.0)
+    file.write_text(json.dumps(stored), encoding="utf-8")
+    for checkpoint in (Checkpoint(file, study), Checkpoint(ours, study.replace({"sea.hs": 1.1}))):
+        with pytest.warns(diffsea.RangeWarning, match="another study"):
+            assert checkpoint.load() == []

@@ -6,7 +6,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from cases.study_files import COARSE
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
@@ -14,7 +13,7 @@ import diffsea
 from diffsea import InputError, RangeWarning, time_domain
 from diffsea.time_domain.large_motions import build_equations
 
-SOLVER = diffsea.Solver(**COARSE)
+SOLVER = diffsea.Solver(panels=6, section_frequencies=8)
 STEPS, STRIPS, G = 400, 60, 9.81
 SIZE = dict(periods=6, steps=STEPS, strips=STRIPS)
 HULL = diffsea.parametric_ship(fullness=0.8, stations=15)

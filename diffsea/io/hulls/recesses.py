@@ -6,6 +6,7 @@ A contour is an array of (y, z) points from keel to top. `segments` are those of
 import numpy as np
 
 _FLAT = 1.0  # the steepest slope of a floor
+_CRACK = 0.005  # of the hull's size
 _PLATE = 0.02  # of the hull's size. A wall no thicker, such as a bulwark or a rudder, is left out.
 
 
@@ -54,6 +55,10 @@ def _without_well(
     rim = np.where(contour[None, :, 0] >= y[:, None], contour[:, 1], -np.inf).max(axis=1)
     flat = np.repeat(abs(np.diff(roof)[::2]) < _FLAT * np.diff(y)[::2], 2)
     well = solid & flat & (rim - roof > 0.005 * size)
+    # Through a crack between two faces, the far side of the hull shows as a narrow well.
+    runs = np.cumsum(np.r_[0, np.diff(well)])
+    cracks = well & (np.bincount(runs, np.repeat(np.diff(y)[::2] / 2, 2))[runs] < _CRACK * size)
+    well, solid = well & ~cracks, solid & ~cracks
     if not well.any() or np.trapezoid(1.0 * solid, y) < 0.5 * y[well][-1]:
         return contour
     foot = np.flatnonzero(well)[-1]

@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import time
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,10 @@ from diffsea import __version__
 from diffsea.errors import InputError, warn
 from diffsea.io.files import read_text, write_text
 from diffsea.optimiser.progress import Progress
-from diffsea.study.stored import fingerprint
-from diffsea.study.study import Study, belongs
+from diffsea.optimiser.variables import Space
+from diffsea.study.optimise.problem import design_variables
+from diffsea.study.stored import fingerprint, other_version
+from diffsea.study.study import Study
 
 FORMAT = 1
 _ARRAYS = ("angles", "best", "goal", "state")
@@ -31,23 +32,27 @@ class Checkpoint:
     def __init__(self, path: Path, study: Study) -> None:
         # A larger budget continues the same search.
         task = study._design.model_dump(exclude_none=True, exclude={"max_evaluations"})
-        # So does one that spells out a default which 0.2.0 did not have.
-        if task["optimiser"] == "sqp":
-            task["optimiser"] = "lbfgs"
-        if task.get("finish"):
-            del task["finish"]
+        # So does one that spells out a default.
+        task["optimiser"] = task["optimiser"].replace("lbfgs", "sqp")
+        task.setdefault("finish", True)
         self.path, self.fingerprint, self.saved = path, fingerprint(study.inputs, task), -np.inf
-        self.owns = partial(belongs, study=study, task=task)
+        self.study = study
+
+    def _fits(self, searches: list[Progress]) -> bool:
+        variables = design_variables(self.study.inputs, self.study._design)
+        return all(search.best.size == Space(variables).first.size for search in searches)
 
     def load(self) -> list[Progress]:
         if not self.path.exists():
             return []
         try:
             stored = json.loads(read_text(self.path))
-            if stored["format"] == FORMAT and self.owns(stored["study"]):
-                if (written := stored.get("diffsea", "0.1.0")) != __version__:
-                    warn(f"{self.path} is from diffsea {written}. Its designs are judged afresh.")
-                return list(map(_progress, stored["searches"]))
+            searches, written = list(map(_progress, stored["searches"])), other_version(stored)
+            if stored["format"] == FORMAT and stored["study"] == self.fingerprint and not written:
+                return searches
+            if stored["format"] == FORMAT and written and self._fits(searches):
+                warn(f"{self.path} is from diffsea {written}. Its designs are judged afresh.")
+                return searches
             cause = "belongs to another study or hull"
         except (InputError, ValueError, KeyError, TypeError):
             cause = "cannot be read"

@@ -142,24 +142,16 @@ class LoadingKeys(Floating):
     free_surface: NonNegative | None = None
 
 
-class _Weighted(Keys):
-    """A share of the ship's time.
-
-    - `weight`: its share of the time, beside `operation.loading_weight`.
-    """
-
-    weight: NonNegative = 1.0
-
-
-# The keys keep this order, on which the fingerprints of stored checkpoints depend.
-class OtherLoadingKeys(Floating, _Weighted):
+class OtherLoadingKeys(Floating):
     """Another loading condition. Every limit must hold in it too.
 
+    - `weight`: its share of the time, beside `operation.loading_weight`.
     - `trim`, `kg`, `gyradii`, `roll_damping_ratio`, `free_surface`: each is that of `[loading]`
       unless it is given.
     - `mass_distribution`: as under `[loading]`, whose own masses belong to no other loading.
     """
 
+    weight: NonNegative = 1.0
     trim: float | None = None
     kg: float | None = None
     gyradii: Triple | None = None

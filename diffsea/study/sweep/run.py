@@ -33,8 +33,8 @@ from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.study.inputs import MAIN
 from diffsea.study.schema import SweepKeys
-from diffsea.study.stored import fingerprint
-from diffsea.study.study import Study, belongs
+from diffsea.study.stored import fingerprint, other_version
+from diffsea.study.study import Study
 from diffsea.study.sweep.chunks import STATUS, Chunk, columns, default_chunk, run_chunk
 from diffsea.study.sweep.cluster import run_chunks
 from diffsea.study.sweep.designs import Designs, read_designs
@@ -53,15 +53,15 @@ class _Parts:
             write_text(manifest, json.dumps(identity | {"chunk": chunk}))
         try:
             stored = json.loads(read_text(manifest))
-            self.chunk, version = int(stored.pop("chunk")), stored.pop("diffsea")
+            self.chunk, version = int(stored.pop("chunk")), other_version(stored)
         except (ValueError, KeyError, AttributeError):
-            stored = {}
-        if stored.get("format") != FORMAT or not belongs(stored.get("study"), study, task):
+            stored, version = {}, None
+        if stored != identity and not (version and stored.get("format") == FORMAT):
             raise InputError(
                 f"{folder} holds chunks from another study, hull or precision. "
                 "Delete that folder to start afresh, or write elsewhere."
             )
-        if version != __version__:
+        if version:
             note(f"The chunks in {folder} are from diffsea {version}, and are computed again.")
             # They go first, so that an interruption cannot leave two versions' under one mark.
             for stale in folder.glob("*.npz"):

@@ -8,8 +8,6 @@ from cases.study_files import run, run_json
 import diffsea
 from diffsea import InputError
 from diffsea.io.hulls.plating import triangles
-from diffsea.study.stored import fingerprint
-from diffsea.study.study import belongs
 
 VEE = solid([(x, y, z) for x in (0, 40) for y, z in ((0, 0), (-4, 4), (4, 4))])
 # The port half of a wall-sided hull, 16 m wide, that comes to a point over its last 20 m.
@@ -161,21 +159,3 @@ def test_inspect_says_whether_the_transom_is_wet(tmp_path, draft, words, depth):
     assert found["wetted_x_range"] == pytest.approx([end, 80 - end], abs=0.01)
     printed = [" ".join(line.split()) for line in run(*arguments).stdout.splitlines()]
     assert f"transom {words}" in printed
-
-
-def test_a_checkpoint_from_the_first_release_belongs_to_its_mesh(tmp_path):
-    write_stl(tmp_path / "barge.stl", raked_barge())
-    (tmp_path / "study.toml").write_text(
-        """format = 1
-        hull = { file = "barge.stl", length_pp = 80.0 }
-        loading = { draft = 2.5, kg = 4.0 }
-        operation = { speed = 0, heading_deg = 180 }
-        sea = { spectrum = "jonswap", hs = 2.5, tp = 7.0 }
-        """
-    )
-    # What diffsea 0.1.0 stored for this study, whose mesh it cut at other places.
-    stored = "bfdecc9b6ccd965739d2d4c8f3f7d91790a2794e39410f055c1e13c9c4e0e73a"
-    study = diffsea.read_study(tmp_path / "study.toml")
-    assert fingerprint(study.inputs, "task") != stored and belongs(stored, study, "task")
-    assert not belongs(stored, study, "another task")
-    assert not belongs(stored, study.replace({"loading.kg": 4.1}), "task")
