@@ -3,6 +3,8 @@ VENV ?= .venv
 PINS ?= --constraint constraints.txt
 EXTRA ?= dev
 BIN = $(VENV)/bin
+# Without its bytecode, every process would compile JAX's source again.
+unexport PYTHONDONTWRITEBYTECODE
 # A file's tests share compiled programs, so each file stays with one worker.
 PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile --durations 10
 

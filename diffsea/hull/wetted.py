@@ -212,6 +212,6 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     inner, out = jnp.tile(sunk[around[:2]], 2), jnp.tile(out, 2)
     end = flat[around]
     blunt = jnp.maximum(inner / layer, 1.0) ** (1 - end) * end / (2 - end)
-    width = jnp.concatenate([width, end + (1 - out**4) * (jnp.clip(blunt, end, 1.0) - end)])
+    width = jnp.concatenate([width, end + _ramp(2 - 2 * out) * (jnp.clip(blunt, end, 1.0) - end)])
     sections = clip(y[rows] * width[:, None], z[rows] - cut[:, None], length)
     return WettedHull(x, sections, blend, own, fill, depth, hull._distinct, length)

@@ -59,10 +59,20 @@ def test_volume_grows_with_the_waterplane_even_with_offsets_on_the_waterline():
     hull = reference.hull("cargo")
     assert (np.asarray(hull.z) == 8.0).any(axis=1).all()
     slope = jax.jit(jax.grad(lambda draft: Ship(hull, draft=draft, kg=7.0).hydrostatics.volume))
-    # At 6.3 m the waterline ends between stations, where area and breadth are both taken as linear.
-    for draft, within in ((8.0, 1e-9), (6.3, 2e-6)):
-        plane = Ship(hull, draft=draft, kg=7.0).hydrostatics.waterplane_area
-        assert_allclose(slope(draft), plane, rtol=within)
+    plane = Ship(hull, draft=8.0, kg=7.0).hydrostatics.waterplane_area
+    assert_allclose(slope(8.0), plane, rtol=1e-9)
+
+    # At 6.3 m the waterline ends between stations. Area and breadth are both taken as linear
+    # there, so the volume also grows as that end moves aft, and not by the end's own breadth.
+    def stern(draft):
+        wetted = Ship(hull, draft=draft, kg=7.0).wetted
+        return wetted.x[0], wetted
+
+    _, run, wetted = jax.jvp(stern, (6.3,), (1.0,), has_aux=True)
+    first = np.argmax(wetted.area > 0)
+    ends = -run * wetted.area[first] - (wetted.x[first] - wetted.x[0]) * wetted.breadth[0]
+    plane = Ship(hull, draft=6.3, kg=7.0).hydrostatics.waterplane_area
+    assert_allclose(slope(6.3), plane + ends / 2, rtol=2e-6)
 
 
 def test_offsets_in_any_order_and_number():

@@ -75,7 +75,8 @@ def test_a_real_ships_resistance_rises_as_it_is_loaded(public, name):
     assert np.all(immersion[dry] < 1e-6) and np.all(found.transom[dry] < 1)
 
 
-@pytest.mark.parametrize("name, lengths", [("KVLCC2", [67, 84]), ("KCS", [75, 33])])
+# By its offsets, the KCS's waterline starts at x = -2.4 m, and has 99% of the beam at 32.1 m.
+@pytest.mark.parametrize("name, lengths", [("KVLCC2", [67, 84]), ("KCS", [75, 34.5])])
 def test_a_real_ships_entrance_and_run(public, name, lengths):
     ship = tank.ship(public, name)
     form = at_draft(ship.hull, float(ship.draft))[0]

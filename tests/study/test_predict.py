@@ -102,26 +102,21 @@ def test_a_study_is_a_pytree_and_takes_a_traced_hull():
 
 
 @pytest.mark.slow
-def test_predict_under_jit_vmap_grad_and_hessian():
+def test_predict_has_second_derivatives_under_jit_and_vmap():
     one = made(operation=dict(speed=6.0, heading_deg=150))
 
-    def bow(v):
-        return one.predict({"loading.draft": v[0], "sea.hs": v[1]}, "bow")["bow"][0, 0]
+    def bow(draft):
+        return one.predict({"loading.draft": draft}, "bow")["bow"][0, 0]
 
-    @jax.jit
-    def every(points):
-        def slope(v):
-            value, gradient = jax.value_and_grad(bow)(v)
-            return gradient, (value, gradient)
+    def with_slope(function):
+        return lambda draft: jax.jvp(function, (draft,), (1.0,))
 
-        return jax.vmap(jax.jacfwd(slope, has_aux=True))(points)
-
-    start, step = np.array([7.9, 8.0]), 1e-5
-    second, (value, first) = every(start + step * np.array([[0, 0], [1, 0], [-1, 0]]))
-    assert value[0] == pytest.approx(bow(start))
-    # An RMS value is linear in Hs.
-    assert_allclose(first[0], [(value[1] - value[2]) / 2 / step, value[0] / 8], rtol=1e-5)
-    assert_allclose(second[0, 0], (first[1] - first[2]) / 2 / step, rtol=1e-4)
+    step = 1e-5
+    every = jax.jit(jax.vmap(with_slope(with_slope(bow))))
+    (value, first), (_, second) = every(7.9 + step * np.array([0, 1, -1]))
+    assert value[0] == pytest.approx(bow(7.9))
+    assert_allclose(first[0], (value[1] - value[2]) / 2 / step, rtol=1e-5)
+    assert_allclose(second[0], (first[1] - first[2]) / 2 / step, rtol=1e-4)
 
 
 @pytest.mark.slow

@@ -12,7 +12,6 @@ from cases.study_files import cargo, on_raos, run, run_json, values, write
 import diffsea
 from diffsea.io.files import write_text
 from diffsea.study.stored import fingerprint
-from diffsea.study.study import belongs
 
 GRID = {"hull.beam_scale": [0.7, 1.0, 1.05], "loading.draft": {"from": -1, "to": 14, "count": 6}}
 
@@ -278,5 +277,4 @@ def test_a_fingerprint_covers_the_offsets(tmp_path):
     before = diffsea.read_study(study := swept(tmp_path))
     hull = tmp_path / "cargo.csv"
     hull.write_text("\n".join(hull.read_text().splitlines()[:-1]))
-    mark = fingerprint(before.inputs, None)
-    assert belongs(mark, before, None) and not belongs(mark, diffsea.read_study(study), None)
+    assert fingerprint(before.inputs, None) != fingerprint(diffsea.read_study(study).inputs, None)

@@ -219,6 +219,12 @@ def _check_proportions(
             f"The hull would be {length:.4g} m long, {beam:.4g} m wide and {height:.4g} m high. "
             "Check units and the headings, or set half_beam if the breadths are fractions of it."
         )
+    widths = np.array([contour[:, 0].max() for contour in contours])
+    if len(x) > 5 and widths.max() > 2.5 * np.sort(widths)[-2]:
+        raise InputError(
+            f"A half-breadth at x = {x[widths.argmax()]:.4g} m is {widths.max():.4g} m, far wider "
+            "than any other station. Check its decimal point."
+        )
     middle = np.argsort(abs(x - (x.min() + x.max()) / 2))[: max(len(x) // 4, 1)]
     keel = np.median([contours[i][:, 1].min() for i in middle])
     inverted = keys.up_axis is None and plausible.looks_upside_down(contours)

@@ -10,7 +10,6 @@ from cases import reference, shapes
 
 import diffsea
 from diffsea.io.hulls import cad, loft, plating
-from diffsea.io.hulls.cad_reading import read_surfaces
 from diffsea.io.hulls.closeness import distances
 from diffsea.io.hulls.formats import load_hull
 from diffsea.io.hulls.meshes import read_stl
@@ -193,7 +192,7 @@ def test_without_the_extra_the_message_says_what_to_install(tmp_path, monkeypatc
 
 @needs_kernel
 def test_the_water_between_twin_rudders_does_not_float_the_ship():
-    corners = np.concatenate(read_surfaces(FAULTS / "twin_rudders.stp.gz", "step")[0])
     hull = diffsea.read_hull(FAULTS / "twin_rudders.stp.gz", length_pp=100.0)
     whole = diffsea.Ship(hull, draft=float(hull.z.max()) - 1e-6, kg=0.0).hydrostatics.volume
-    assert whole == pytest.approx(abs(np.linalg.det(corners).sum()) / 6, rel=1e-3)
+    # A box with a pointed bow, less the wedge under its counter
+    assert whole == pytest.approx(90 * 16 * 10 - 20 * 16 * 4.5 / 2, rel=1e-3)
