@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +111,10 @@ def grid_rows(table: TextTable, notes: list[str], declared: bool) -> list[Row]:
             f"Line {rows[0].line} names neither the columns x, y, z nor stations or waterlines. "
             "If it is a hull, give it such a header."
         )
-    for row in rows[1:]:
-        short = len(row.cells) < len(head) and (table.delimiter == " " or row is rows[-1])
+    for row, after in zip_longest(rows[1:], rows[2:]):
+        # Blanks may be left off a row's end, unless the next row looks like the rest of it.
+        broken = after is None or len(row.cells) + len(after.cells) - len(head) in (0, 1)
+        short = len(row.cells) < len(head) and (table.delimiter == " " or broken)
         if short or any(row.cells[len(head) :]):
             raise table.fail(
                 row,
