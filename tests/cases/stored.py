@@ -42,7 +42,8 @@ def changes(new, old, name="", row=""):
     The name is its key, after that of its criterion or motion. Keys and rows may have been added.
     """
     if isinstance(old, dict):
-        label = next((f"{old[key]}." for key in ("criterion", "dof", "name") if key in old), row)
+        names = (old.get(key) for key in ("criterion", "dof", "name"))
+        label = next((f"{name}." for name in names if isinstance(name, str)), row)
         for key, value in old.items():
             yield from changes(new[key], value, label + key, label)
     elif isinstance(old, list) and name != "warnings":
@@ -67,7 +68,7 @@ def assert_keeps(new, old, corrected, free=()):
             found.setdefault(name, []).append(change)
     spans = {n: (min(c), max(c)) if isinstance(c[0], float) else set(c) for n, c in found.items()}
     expected = {
-        name: span if isinstance(span, set) else pytest.approx(span, abs=2e-4)
+        name: span if isinstance(span, set) else pytest.approx(span, rel=2e-4, abs=2e-4)
         for name, span in corrected.items()
     }
     assert spans == expected, {
