@@ -3,15 +3,13 @@
 JAX caches compilation, but would trace again in every process.
 """
 
-import contextlib
+import functools
 import hashlib
-import os
 import pickle
-import tempfile
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +17,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from diffsea import cache
 from diffsea.errors import status
 
 _SETTINGS = ("jax_enable_x64", "jax_default_matmul_precision", "jax_default_device")
@@ -64,32 +63,12 @@ def abandon() -> None:
         del LOADED[key]
 
 
-@cache
+@functools.cache
 def source_digest() -> str:
-    """Changes whenever this package's code or JAX does."""
+    """Changes whenever this package's code does, or a library that takes part in a trace."""
     files = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest() + jax.__version__
-
-
-def _folder() -> Path | None:
-    cache = jax.config.values["jax_compilation_cache_dir"]
-    return Path(cache, "traces") if cache else None
-
-
-def _stored(file: Path) -> bytes | None:
-    with contextlib.suppress(OSError):
-        data = file.read_bytes()
-        if hashlib.sha256(data[32:]).digest() == data[:32]:
-            return data[32:]
-    return None
-
-
-def _store(file: Path, data: bytes) -> None:
-    with contextlib.suppress(OSError):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=file.parent, delete=False) as scratch:
-            scratch.write(hashlib.sha256(data).digest() + data)
-        os.replace(scratch.name, file)
+    versions = map(version, ("jax", "jaxlib", "equinox", "numpy", "scipy", "optax"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest() + " ".join(versions)
 
 
 def _traced(function: Callable[..., tuple[list, Any]], types: Sequence[Any]) -> bytes:
@@ -115,12 +94,12 @@ def start(
     It is traced only if the cache has no trace with this `mark`. A `light` one is not optimised.
     """
     name = hashlib.sha256(repr((mark, source_digest())).encode()).hexdigest()
-    file = (folder := _folder()) and folder / name
-    if (data := _stored(file) if file else None) is None:
+    file = (folder := cache.folder()) and folder / "traces" / name
+    if (data := cache.load(file) if file else None) is None:
         status(f"Tracing {purpose}")
         data = _traced(function, types)
         if file:
-            _store(file, data)
+            cache.store(file, data)
     # Always through the stored form, so that the next run finds this one's compiled code.
     serialised, layout = pickle.loads(data)
     exported = jax.export.deserialize(serialised)

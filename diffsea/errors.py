@@ -17,6 +17,17 @@ class RangeWarning(UserWarning):
     """A method was used outside its range. The message gives the range and the remedy."""
 
 
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or key in front of the input errors raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(place)):
+            raise
+        raise InputError(f"{place}: {error}") from None
+
+
 # The warnings module's filters belong to the whole process, so threads would undo each other's.
 _SILENT = ContextVar("silent", default=False)
 _SUBJECT = ContextVar("subject", default="")

@@ -1,11 +1,10 @@
 """JAX's settings, for the command line and for programs that ask. Importing diffsea sets none."""
 
-import contextlib
 import gc
 import os
-import re
 from importlib.metadata import version
-from pathlib import Path
+
+from diffsea import cache
 
 
 def configure_jax() -> None:
@@ -29,21 +28,4 @@ def configure_jax() -> None:
     jax.config.update("jax_enable_x64", True)
     jax.config.update("jax_traceback_in_locations_limit", 0)
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
-    if not jax.config.values["jax_compilation_cache_dir"]:
-        home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-        folder = Path(home or os.path.expanduser("~/.cache")) / "diffsea"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            return
-        jax.config.update("jax_compilation_cache_dir", str(folder))
-
-
-def drop_unreadable(warning: str) -> None:
-    """JAX only warns of a damaged entry in its cache, and would compile that program ever after."""
-    import jax
-
-    if found := re.match(r"Error reading persistent compilation cache entry for '(\w+)'", warning):
-        for entry in Path(jax.config.values["jax_compilation_cache_dir"]).glob(f"{found[1]}-*"):
-            with contextlib.suppress(OSError):
-                entry.unlink()
+    cache.turn_on()

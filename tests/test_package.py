@@ -11,7 +11,7 @@ from cases.public import public_names
 ROOT = Path(__file__).parents[1]
 # A part imports only from the rows above its own. Modules that only gather names are in none.
 ROWS = [
-    {"__version__", "compiling", "errors", "runtime"},
+    {"__version__", "cache", "compiling", "errors", "runtime", "sizes"},
     {"numerics"},
     {"hull", "waves", "process"},
     {"motions"},

@@ -38,8 +38,8 @@ def map_deck(
     criterion: Annotated[
         str | None, typer.Option(metavar="NAME", help="Default: all that have a point `at`.")
     ] = None,
-    along: Annotated[int, typer.Option(min=2, max=401, help="Points along the ship.")] = 41,
-    across: Annotated[int, typer.Option(min=2, max=101, help="Points across it.")] = 11,
+    along: Annotated[int, typer.Option(help="Points along the ship.")] = 41,
+    across: Annotated[int, typer.Option(help="Points across it.")] = 11,
     out: Annotated[Path | None, typer.Option(help="A .csv or .png file to write.")] = None,
     loading: Loading = "loading",
     json: Json = False,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import diffsea
-from diffsea import commands
+from diffsea import commands, sizes
 from diffsea.cli.options import Json, Loading, StudyFile, app
 from diffsea.cli.terminal import running
 from diffsea.errors import InputError
@@ -19,11 +19,13 @@ def _frequencies(text: str) -> Any:
         if ":" not in text:
             return np.array([float(part) for part in text.split(",")])
         first, last, count = text.split(":")
-        if 0 < int(count) <= 100_000:
-            return np.linspace(float(first), float(last), int(count)).round(12)
+        ends, number = (float(first), float(last)), int(count)
     except ValueError:
-        pass
-    raise InputError(f"--omega is '{text}'. Give rad/s as 0.4,0.5 or as FIRST:LAST:COUNT.")
+        number = 0
+    if number < 1:
+        raise InputError(f"--omega is '{text}'. Give rad/s as 0.4,0.5 or as FIRST:LAST:COUNT.")
+    sizes.check(omega=number)
+    return np.linspace(*ends, number).round(12)
 
 
 @app.command()

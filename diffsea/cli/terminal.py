@@ -15,10 +15,11 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, Ti
 from rich.table import Table as Grid
 from rich.text import Text
 
+from diffsea.cache import drop_unreadable
 from diffsea.errors import InputError, RangeWarning
 from diffsea.io.files import FORMAT, to_json
 from diffsea.report.cautions import gist
-from diffsea.runtime import configure_jax, drop_unreadable
+from diffsea.runtime import configure_jax
 
 if TYPE_CHECKING:
     from diffsea.report.tables import Table

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 from jaxtyping import ArrayLike
 
+from diffsea import sizes
 from diffsea.commands.run import run_of
-from diffsea.errors import InputError, status
+from diffsea.errors import InputError, located, status
 from diffsea.io import results
-from diffsea.io.files import FORMAT, PathLike, ending, located, replacing
+from diffsea.io.files import FORMAT, PathLike, ending, replacing
 from diffsea.numerics import checks
 from diffsea.study import programs
 from diffsea.study.analyses import deck, evaluation
@@ -89,6 +90,7 @@ def sensitivity(
     """
     with run_of(study, report) as run:
         checks.non_negative(samples=samples, seed=seed)
+        sizes.check(samples=samples)
         if report and surface is None and study.inputs.vessel_type.has_hull:
             surface = slopes.main_criterion(study)
         paths = [wrt] if isinstance(wrt, str) else wrt
@@ -140,6 +142,9 @@ def simulate(
         run.reserve(out, ".csv", ".nc")
         checks.non_negative(seed=seed)
         simulation = Simulation(study, duration, step, seed)
+        if out and ending(out) == ".nc":
+            channels = 10 + len(study.inputs.keys.criteria)
+            sizes.check(history=simulation.samples * len(simulation.labels) * channels)
         blocks = simulation.blocks(partial(status, "Simulating"))
         if out:
             results.write_histories(out, blocks)
@@ -165,6 +170,9 @@ def map_deck(
         run.reserve(out, ".csv", ".png")
         if min(along, across) < 2:
             raise InputError(f"The map is {along} by {across} points. Give 2 or more each way.")
+        conditions = len(study.inputs.speeds) * len(study.inputs.headings_deg)
+        maps = conditions * len(deck.mapped_criteria(study, criterion))
+        sizes.check(map_points=along * across, mapped=along * across * maps)
         result, worst = deck.map_study(study, criterion, along=along, across=across)
         if out and ending(out) == ".csv":
             results.write_csv(out, deck.COLUMNS, deck.rows(result))

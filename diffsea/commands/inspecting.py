@@ -8,8 +8,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from diffsea.errors import InputError, check_choice
-from diffsea.io.files import FORMAT, PathLike, check_output, located, protect, replacing
+from diffsea.errors import InputError, check_choice, located
+from diffsea.io.files import FORMAT, PathLike, check_output, protect, replacing
 from diffsea.io.hulls.formats import load_hull, named_format
 from diffsea.io.hulls.stations import FILE_KEYS
 from diffsea.io.kinds import kind_of

@@ -34,7 +34,6 @@ class AtStation(Criterion):
         if self.along is not None:
             if (ends := checks.real(self.along)).shape != (2,):
                 raise InputError("along needs two numbers: the after and the fore end, in metres.")
-            checks.finite(along=ends)
             checks.rising(along=ends)
 
     @abc.abstractmethod

@@ -18,7 +18,7 @@ from diffsea.events.counting import Detector
 from diffsea.hull.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.replace import copied
 from diffsea.process.gaussian import Process
 from diffsea.waves.encounter import is_oblique
@@ -81,6 +81,7 @@ def _with_cautions(measure: Callable[..., Array]) -> Callable[..., Array]:
     @functools.wraps(measure)
     def measured(self: "Criterion", motions: Motions) -> Array:
         heading = motions.heading
+        ranges.check("criteria", motions.vessel._size(), **self._ranged(vars(self)))
         self.check(motions.vessel, checks.is_concrete(heading) and is_oblique(heading))
         found = measure(self, motions)
         if checks.is_concrete(found) and not _JUDGING.get():
@@ -115,9 +116,20 @@ class Criterion(eqx.Module):
     def __check_init__(self) -> None:
         if self.limit is not None:
             checks.positive(limit=self.limit)
+            if stages.is_ours(self) and (most := {"-": 1, "%": 100}.get(self.unit)):
+                share = f"limit is {{:g}}, and its unit is '{self.unit}'. Give 0 to {most}"
+                share += ", not percent." if most == 1 else "."
+                checks.require(lambda limit: limit <= most, share, self.limit)
+        ranges.check("criteria", **self._ranged(vars(self)))
         for field in dataclasses.fields(self):
             if isinstance(word := getattr(self, field.name), str) and _words(field.type):
                 check_choice(field.name, word, _words(field.type))
+
+    @classmethod
+    def _ranged(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        """The fields whose ranges are known: of a user's own criterion, only its position."""
+        ours = cls.__module__.startswith("diffsea.")
+        return {name: v for name, v in fields.items() if ours or name in ("x", "y", "z", "at")}
 
     @property
     def unit(self) -> str:

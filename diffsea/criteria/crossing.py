@@ -16,7 +16,6 @@ from diffsea.events import counting, slamming
 from diffsea.hull.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 from diffsea.waves.encounter import excites_roll
@@ -133,10 +132,6 @@ class Slamming(KeelEmergence):
 
     kind: ClassVar[str] = "slamming"
     threshold_velocity: Threshold = eqx.field(default="ochi", converter=as_threshold)
-
-    def __check_init__(self) -> None:
-        if not isinstance(self.threshold_velocity, str):
-            checks.non_negative(threshold_velocity=self.threshold_velocity)
 
     def threshold(self, motions: Motions) -> ArrayLike:
         return threshold_velocity(self.threshold_velocity, motions)

@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float
 
+from diffsea import sizes
 from diffsea.criteria.base import Criterion
 from diffsea.errors import InputError
 from diffsea.hull.offsets import Hull
@@ -70,6 +71,7 @@ def deck_map(
         raise InputError(f"A {criterion.kind} criterion has no point to move. Map one with `at`.")
     if min(along, across) < 2:
         raise InputError(f"The map has {along} by {across} points. Give 2 or more each way.")
+    sizes.check(map_points=along * across)
     z = checks.real(at)[2]
     rows = jnp.linspace(hull.x[0], hull.x[-1], along)
     half = jnp.interp(rows, hull.x, half_breadths(hull, z))

@@ -72,9 +72,6 @@ class Girder(Criterion):
     method: Literal["scattered", "mean_path"] | None = option(None)
 
     def __check_init__(self) -> None:
-        given = {n: getattr(self, n) for n in ("frequency_hz", "stiffness")}
-        checks.positive(**{name: value for name, value in given.items() if value is not None})
-        checks.fraction(damping_ratio=self.damping_ratio)
         if (self.quadratic is None) != (self.linear is None):
             raise InputError("Give both quadratic and linear, or neither to have them predicted.")
         if not self.whips and (self.quadratic is not None or self.slam_x is not None):
@@ -137,11 +134,6 @@ class BendingMoment(Girder):
     sense: Literal["sagging", "hogging"] = option("sagging")
     flare: bool = option(True)
 
-    def __check_init__(self) -> None:
-        checks.positive(duration=self.duration)
-        if self.probability is not None:
-            checks.fraction(probability=self.probability)
-
     def value(self, motions: Motions) -> Array:
         x, sign = _cut(self.x, motions), asymmetry.SENSES[self.sense]
         wave = motions.bending_moment(x)
@@ -180,7 +172,6 @@ class Fatigue(Girder):
     knee: Number = 1e7
 
     def __check_init__(self) -> None:
-        checks.positive(section_modulus=self.section_modulus)
         self.curve()
 
     def curve(self) -> fatigue.SNCurve:

@@ -9,7 +9,7 @@ from jaxtyping import Array
 from diffsea.criteria.base import Criterion, Events, Number, Point, keyword, option
 from diffsea.events import crossings
 from diffsea.motions.motions import Motions
-from diffsea.numerics import checks, safe
+from diffsea.numerics import safe
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 
@@ -22,9 +22,6 @@ class Amplitude(Criterion):
 
     statistic: Literal["rms", "significant", "largest"] = option("rms")
     duration: Number = keyword(3 * HOUR)
-
-    def __check_init__(self) -> None:
-        checks.positive(duration=self.duration)
 
     @abc.abstractmethod
     def process(self, motions: Motions) -> Process:

@@ -9,7 +9,6 @@ from diffsea.criteria.base import Criterion, Events, Number, Point, keyword, opt
 from diffsea.events import sickness
 from diffsea.events.deck import tipping
 from diffsea.motions.motions import Motions
-from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 
@@ -87,9 +86,6 @@ class SicknessDose(Criterion):
     at: Point
     duration: Number = keyword(2 * HOUR)
     measure: Literal["dose", "vomiting"] = option("dose")
-
-    def __check_init__(self) -> None:
-        checks.positive(duration=self.duration)
 
     @property
     def unit(self) -> str:

@@ -14,7 +14,6 @@ from diffsea.impact.entry import hull_entry
 from diffsea.impact.section_pressure import pressure_coefficient
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 
 _FLOOR = (
@@ -50,17 +49,8 @@ class SlamPressure(AtStation):
     panel_width: Number | None = None
 
     def __check_init__(self) -> None:
-        checks.positive(duration=self.duration, draft_share=self.draft_share, order=self.order)
-        if self.probability is not None:
-            checks.fraction(probability=self.probability)
-        message = "least_deadrise_deg is {:g}. Give an angle between 0 and 90."
-        checks.require(lambda v: (v > 0) & (v < 90), message, self.least_deadrise_deg)
-        if self.coefficient is not None:
-            checks.positive(coefficient=self.coefficient)
-        if self.panel_width is not None:
-            checks.positive(panel_width=self.panel_width)
-            if self.coefficient is not None:
-                raise InputError("panel_width finds the coefficient. Give one of the two.")
+        if self.panel_width is not None and self.coefficient is not None:
+            raise InputError("panel_width finds the coefficient. Give one of the two.")
 
     def _coefficient(self, vessel: Vessel, floor: float = 1.0) -> ArrayLike:
         if self.coefficient is not None:

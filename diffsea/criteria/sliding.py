@@ -60,8 +60,6 @@ class Sliding(OnDeck):
     def __check_init__(self) -> None:
         sliding.check_friction(self.mu, self.heel)
         sliding.directions_of(self.method, self.direction)
-        if self.mu_std is not None:
-            checks.non_negative(mu_std=self.mu_std)
 
     def log_value(self, motions: Motions) -> Array:
         return np.log(HOUR) + sliding.log_rate(
@@ -112,7 +110,6 @@ class LongSlides(OnDeck):
 
     def __check_init__(self) -> None:
         severity.check_frictions(self.mu, self.mu_dynamic, self.heel)
-        checks.non_negative(distance=self.distance)
 
     def log_value(self, motions: Motions) -> Array:
         return np.log(HOUR) + severity.log_long_slide_rate(

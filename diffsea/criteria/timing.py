@@ -6,6 +6,7 @@ import equinox as eqx
 import numpy as np
 from jaxtyping import Array
 
+from diffsea import sizes
 from diffsea.criteria.base import KINDS, Criterion, Events, Number, option
 from diffsea.criteria.crossing import Crossing, Passage, Threshold, as_threshold
 from diffsea.errors import InputError
@@ -72,7 +73,7 @@ class Burst(Timing):
     method: Literal["slepian", "psaraftis", "poisson", "ochi"] = option("slepian")
 
     def __check_init__(self) -> None:
-        checks.positive(within=self.within)
+        sizes.check(burst=self.count)
         checks.require(lambda n: n >= 2, "count is {:g}. A burst has 2 or more events.", self.count)
 
     @property

@@ -8,7 +8,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
 from diffsea.hull.decay import fitted, peaks_of
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 
 VISCOSITY = 1.14e-6
 Numbers = ArrayLike | Sequence[ArrayLike]
@@ -34,9 +34,8 @@ class Ikeda(eqx.Module):
         bilge_keel_length: ArrayLike = 0.0,
         viscosity: ArrayLike = VISCOSITY,
     ) -> None:
-        checks.positive(viscosity=viscosity)
         keels = dict(bilge_keel_height=bilge_keel_height, bilge_keel_length=bilge_keel_length)
-        checks.non_negative(**keels)
+        ranges.check("loading", **keels, viscosity=viscosity)
         *sizes, self.viscosity = checks.scalars(**keels, viscosity=viscosity)
         self.bilge_keel_height, self.bilge_keel_length = sizes
 
@@ -79,14 +78,13 @@ class DecayDamping(eqx.Module):
         self.linear, self.quadratic = checks.real(linear), checks.real(quadratic)
         self.speed = None if speed is None else checks.real(speed)
         self.includes_waves = includes_waves
-        checks.non_negative(linear=self.linear, quadratic=self.quadratic)
+        ranges.check("loading", linear=self.linear, quadratic=self.quadratic, speed=self.speed)
         if self.speed is None:
             if self.linear.ndim or self.quadratic.ndim:
                 raise InputError(
                     "linear and quadratic are single numbers, or else give each a speed."
                 )
             return
-        checks.non_negative(speed=self.speed)
         if not 0 < self.linear.size == self.quadratic.size == self.speed.size:
             raise InputError("Give one linear and one quadratic coefficient for each test's speed.")
         if self.speed.size > 1:

@@ -9,7 +9,7 @@ from diffsea.errors import InputError, warn
 from diffsea.hull.geometry import Geometry, padded
 from diffsea.hull.offsets import Hull
 from diffsea.hull.wetted import waterline_height, wetted_hull
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.quadrature import moment_weights
 from diffsea.numerics.roots import find_root, find_root_pair
 
@@ -49,11 +49,8 @@ def equilibrium(
 def check_loading(
     hull: Hull, displacement: ArrayLike, lcg: ArrayLike | None, trim: ArrayLike
 ) -> None:
-    checks.positive(displacement=displacement)
-    checks.finite(trim=trim)
     if lcg is not None:
         checks.require(lambda t: t == 0, "trim is {:g} m, but lcg sets it. Remove one.", trim)
-        checks.finite(lcg=lcg)
         hull.check_position(lcg)
 
 
@@ -70,13 +67,15 @@ def float_at(
         if not float(miss) < 1e-4:
             place = "" if lcg is None else f" with its centre at x = {lcg:g} m"
             raise InputError(
-                f"The hull cannot float {tonnes}{place}. Check the displacement, which is in kg, "
-                "and that lcg is measured forward from the aft perpendicular."
+                f"The hull cannot float {tonnes}{place}. Check the displacement, and that any "
+                "lcg is measured forward from the aft perpendicular."
             )
-        length, y, z = map(np.asarray, (hull.length_pp, hull.y, hull.z))
-        if float(mass) / float(rho) < 0.004 * length * y.max() * np.ptp(z):
-            raise InputError(f"A displacement of {tonnes} hardly wets the hull. Give it in kg.")
     return draft, trim
+
+
+def check_breadth(hull: Hull) -> None:
+    if checks.is_concrete(hull.y) and not np.asarray(hull.y).any():
+        raise InputError("Every half-breadth is zero. Check the y column of the offsets.")
 
 
 def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
@@ -89,8 +88,6 @@ def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
     water = np.asarray(waterline_height(x, length, draft_, trim_))
     loading = f"The draft of {draft_:g} m" + (f" with a trim of {trim_:g} m" if trim_ else "")
     wet = (z < water[:, None]).any(axis=1) & (y > 0).any(axis=1)
-    if not (y > 0).any():
-        raise InputError("Every half-breadth is zero. Check the y column of the offsets.")
     if not wet.any():
         raise InputError(
             f"{loading} is at or below the keel (z = {z.min():g} m), so the hull does not float. "
@@ -100,7 +97,8 @@ def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
     if flooding.max() > 1e-6 * length:
         at = flooding.argmax()
         raise InputError(
-            f"{loading} is above the deck (z = {deck[at]:g} m at x = {x[at]:g} m). "
+            f"{loading} is above the deck (z = {deck[at]:g} m at x = {x[at]:g} m)."
+            f"{ranges.likely_unit(float(draft_), 0.3 * deck[at], 0.8 * deck[at], 'm')} "
             "Give a smaller draft, or offsets that reach higher."
         )
     tunnel = wet & (z[:, 0] > water)

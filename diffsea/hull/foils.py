@@ -8,8 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks, safe
+from diffsea import sizes
+from diffsea.errors import InputError, check_choice, located
+from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.constants import GRAVITY
 
 Point = ArrayLike | Sequence[ArrayLike]
@@ -71,11 +72,7 @@ class Control(eqx.Module):
         self.motion, (self.gain,) = motion, checks.scalars(gain=gain)
         self.rate_gain, self.lag = _optional("rate_gain", rate_gain), _optional("lag", lag)
         self.max_angle = _optional("max_angle", max_angle)
-        if lag is not None:
-            checks.non_negative(lag=lag)
-        if max_angle is not None:
-            angle = "max_angle is {:g}. Give an angle in radians, between 0 and π/2."
-            checks.require(lambda a: (a > 0) & (a < 1.571), angle, max_angle)
+        ranges.check("foils", gain=gain, lag=lag, max_angle=max_angle)
 
     @property
     def _saturates(self) -> bool:
@@ -139,9 +136,8 @@ class Foil(eqx.Module):
         self.span, self.chord = checks.scalars(span=span, chord=chord)
         self.lift_slope = _optional("lift_slope", lift_slope)
         self.added_mass_coefficient = _optional("added_mass_coefficient", added_mass_coefficient)
-        checks.positive(span=span, chord=chord)
         given = dict(lift_slope=lift_slope, added_mass_coefficient=added_mass_coefficient)
-        checks.non_negative(**{name: v for name, v in given.items() if v is not None})
+        ranges.check("foils", span=span, chord=chord, **given)
         if checks.is_concrete(self.normal):
             along, *across = np.asarray(self.normal)
             if not abs(along) < 1e-3 * np.hypot(*across):
@@ -209,8 +205,7 @@ class Foil(eqx.Module):
         >>> ship = diffsea.Ship(diffsea.parametric_ship(), draft=6.0, kg=6.5, foils=dict(fins=fins))
         """
         checks.non_negative(rate_gain=0.0 if rate_gain is None else rate_gain)
-        steep = "dip is {:g}. Give an angle in radians, from 0 to π/2."
-        checks.require(lambda a: (a >= 0) & (a < 1.571), steep, dip)
+        ranges.check("foils", dip=dip)
         xp: Any = np if checks.is_concrete(at, dip) else jnp
         x, y, z = xp.asarray(_point("at", at))
         centred = "The fins are at y = {:g}. Give the centre of one of them."
@@ -245,20 +240,18 @@ class Foil(eqx.Module):
         return wet, self.at[2] - (1 - wet) * height / 2
 
 
-def check_foils(foils: Any, length_pp: ArrayLike) -> None:
+def check_foils(foils: Any, size: ranges.Size | None) -> None:
     """They must be on the ship, and leave its vertical and lateral motions apart."""
     if not (isinstance(foils, dict) and all(isinstance(f, Foil) for f in foils.values())):
         raise InputError('foils takes a dict of Foil by name, such as {"fins": Foil.fins(...)}.')
-    if not checks.is_concrete(foils, length_pp):
+    sizes.check(foils=len(foils))
+    if size is None or not checks.is_concrete(foils):
         return
-    lopsided, coupling, length = list[str](), np.zeros((3, 2, 3)), float(np.asarray(length_pp))
+    lopsided, coupling = list[str](), np.zeros((3, 2, 3))
     for name, foil in foils.items():
-        (x, y, z), (_, ny, nz) = np.asarray(foil.at) / length, np.asarray(foil.normal)
-        if not -0.1 <= x <= 1.1:
-            raise InputError(
-                f"The foil '{name}' is at x = {x * length:g} m, beyond the ship's ends. "
-                "Measure x forward from the aft perpendicular."
-            )
+        (x, y, z), (_, ny, nz) = np.asarray(foil.at) / size.length, np.asarray(foil.normal)
+        with located(f"foil '{name}'"):
+            ranges.check("foils", size, **vars(foil), **vars(foil.control) if foil.control else {})
         lateral, vertical = np.array([ny, y * nz - z * ny, x * ny]), np.array([nz, x * nz])
         own = np.zeros_like(coupling)
         own[..., 0] = np.outer(lateral, vertical) * float(foil.span) * float(foil.chord)

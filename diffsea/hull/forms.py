@@ -4,8 +4,16 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea import sizes
 from diffsea.hull.offsets import Hull
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
+
+
+def _check(length_pp: ArrayLike, stations: int, **lengths: ArrayLike) -> None:
+    sizes.check(stations=stations)
+    ranges.check("hull", ranges.size_for(length_pp), length_pp=length_pp, **lengths)
+    low = "depth is {:g} m. Give more than the draft, {:g} m."
+    checks.require(np.greater, low, lengths["depth"], lengths["draft"])
 
 
 def wigley(
@@ -22,8 +30,7 @@ def wigley(
     ξ runs from −1 at the stern to 1 at the bow, and ζ from 0 at the waterline to 1 at the keel.
     Dimensions are in m. A `fullness` of 0 is the parabolic hull, and 0.2 is Journée's model III.
     """
-    checks.positive(length_pp=length_pp, beam=beam, draft=draft)
-    checks.require(np.greater, "depth is {:g} m. Give more than the draft, {:g} m.", depth, draft)
+    _check(length_pp, stations, beam=beam, draft=draft, depth=depth)
     xi, zeta = np.linspace(-1, 1, stations)[:, None], np.linspace(1, 0, 25)[None]
     y = (1 - zeta**2) * (1 - xi**2) * (1 + fullness * xi**2) * beam / 2
     z = jnp.append(draft * (1 - zeta[0]), depth)
@@ -58,8 +65,7 @@ def parametric_ship(
     >>> print(f"beam {2 * hull.y.max():.0f} m, depth {hull.deck_height(75.0):.0f} m")
     beam 22 m, depth 14 m
     """
-    checks.positive(length_pp=length_pp, beam=beam, draft=draft)
-    checks.require(np.greater, "depth is {:g} m. Give more than the draft, {:g} m.", depth, draft)
+    _check(length_pp, stations, beam=beam, draft=draft, depth=depth)
     for name, fraction in dict(fullness=fullness, transom=transom, flare=flare, bulb=bulb).items():
         checks.require(lambda v: (v >= 0) & (v <= 1), f"{name} is {{:g}}. Give 0 to 1.", fraction)
     draft, depth = checks.real(draft), checks.real(depth)

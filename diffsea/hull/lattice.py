@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.geometry import Geometry
 from diffsea.numerics import checks, safe
@@ -22,6 +23,7 @@ def as_lattice(shape: ArrayLike) -> Lattice:
             f"shape has size {lattice.shape}. Give two or more rows from stern to bow, "
             "each with two or more numbers from keel to deck."
         )
+    sizes.check(lattice=max(lattice.shape))
     checks.finite(shape=lattice)
     return lattice
 

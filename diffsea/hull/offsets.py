@@ -8,11 +8,12 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 from numpy.typing import ArrayLike as Column
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice
 from diffsea.hull.geometry import Geometry
 from diffsea.hull.resampling import resampled
 from diffsea.hull.shape import VARIABLES, reshaped
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 
 
 def rising(contour: np.ndarray) -> np.ndarray:
@@ -62,7 +63,8 @@ class Hull(Geometry):
                 f"x, y and z have shapes {self.x.shape}, {self.y.shape} and {self.z.shape}. Give "
                 "(stations,) and twice (stations, points), or use Hull.from_offsets."
             )
-        checks.positive(length_pp=self.length_pp)
+        ranges.check("hull", length_pp=self.length_pp)
+        sizes.check(stations=self.y.shape[0], points=self.y.shape[1])
         checks.finite(**{"An offset x": self.x, "An offset y": self.y, "An offset z": self.z})
         checks.rising(x=self.x)
         if checks.is_concrete(self.x):
@@ -107,6 +109,7 @@ class Hull(Geometry):
                 "Give all the points of a station the same x."
             )
         points = max(map(len, contours))
+        sizes.check(stations=len(contours), points=points)
         # Repeating the deck edge gives every station the same number of points.
         padded = np.stack(
             [np.pad(rising(c), [(0, points - len(c)), (0, 0)], "edge") for c in contours]
@@ -125,7 +128,7 @@ class Hull(Geometry):
         self, *, length: ArrayLike = 1.0, beam: ArrayLike = 1.0, depth: ArrayLike = 1.0
     ) -> "Hull":
         """A new hull with every x multiplied by `length`, y by `beam` and z by `depth`."""
-        checks.positive(length_scale=length, beam_scale=beam, depth_scale=depth)
+        ranges.check("hull", length_scale=length, beam_scale=beam, depth_scale=depth)
         scaled = (self.x * length, self.y * beam, self.z * depth, self.length_pp * length)
         return eqx.tree_at(lambda h: (h.x, h.y, h.z, h.length_pp), self, scaled)
 
@@ -211,5 +214,6 @@ class Hull(Geometry):
         """
         if min(stations, points) < 3:
             raise InputError(f"{stations} stations of {points} points are too few. Give 3 or more.")
+        sizes.check(stations=stations, points=points)
         x, y, z = map(checks.real, resampled(self, stations, points))
         return replace(self, x=x, y=y, z=z)

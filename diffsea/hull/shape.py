@@ -20,7 +20,7 @@ from diffsea.hull.geometry import Geometry
 from diffsea.hull.hydrostatics import station_areas
 from diffsea.hull.lackenby import Shift, lackenby
 from diffsea.hull.regions import Regions, as_regions, free_breadths
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.roots import find_root
 
@@ -210,9 +210,8 @@ def reshaped(
             raise InputError(f"{name} has size {value.shape}. Give one number.")
         elif draft is None:
             raise InputError(f"{name} is measured at a waterline. Give the design draft too.")
-    checks.finite(**given)
+    ranges.check("hull", ranges.size_of(hull), design_draft=draft, **given)
     draft = checks.real(1.0 if draft is None else draft)
-    checks.positive(draft=draft)
     change, moved, delivered = _solved(
         hull, draft, given, None if fixed is None else as_regions(hull, fixed)
     )

@@ -12,15 +12,22 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, warn
 from diffsea.hull.damping import BareHull, DecayDamping, Ikeda
-from diffsea.hull.floating import check_afloat, check_deck, check_loading, equilibrium, float_at
+from diffsea.hull.floating import (
+    check_afloat,
+    check_breadth,
+    check_deck,
+    check_loading,
+    equilibrium,
+    float_at,
+)
 from diffsea.hull.foils import Foil, check_foils
 from diffsea.hull.geometry import Padded, padded
 from diffsea.hull.hydrostatics import Hydrostatics, compute_hydrostatics, integrated
 from diffsea.hull.offsets import Hull
 from diffsea.hull.tank import UTank
-from diffsea.hull.weights import MassDistribution, like_buoyancy
+from diffsea.hull.weights import MassDistribution, check_masses, like_buoyancy
 from diffsea.hull.wetted import WettedHull, waterline_height, wetted_hull
-from diffsea.numerics import checks, stages
+from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.constants import GRAVITY, SEA_WATER
 from diffsea.numerics.replace import Keys, copied, replaceable
 
@@ -104,25 +111,26 @@ class Ship(eqx.Module):
         tank: UTank | None = None,
         free_surface: ArrayLike | None = None,
     ) -> None:
-        checks.positive(rho=rho, g=g)
+        ranges.check("water", rho=rho, g=g)
         if (draft is None) == (displacement is None) or (draft is not None and lcg is not None):
             raise InputError("Give either the draft and any trim, or the displacement and any lcg.")
         known = checks.is_concrete(hull, draft, trim, displacement, lcg, rho)
-        if displacement is None:
-            checks.finite(draft=draft)
-        elif known:
+        check_breadth(hull)
+        size = ranges.size_of(hull)
+        ranges.check("loading", size, draft=draft, trim=trim, displacement=displacement, lcg=lcg)
+        ranges.check("loading", size, kg=kg, gyradii=gyradii, free_surface=free_surface)
+        ranges.check("loading", roll_damping_ratio=roll_damping_ratio)
+        if displacement is not None and known:
             with jax.ensure_compile_time_eval():
                 draft, trim = float_at(hull, displacement, lcg, trim, rho)
             vars(self)["_found"] = None, (draft, trim)
-        else:
+        elif displacement is not None:
             check_loading(hull, displacement, lcg, trim)
-        checks.finite(kg=kg, trim=trim)
         if roll_damping is None or isinstance(roll_damping, BareHull):
             roll_damping = BareHull() if roll_damping_ratio is None else None
         ratio = None if roll_damping_ratio is None else checks.real(roll_damping_ratio)
         self.given_roll_damping_ratio = ratio
         self.free_surface = None if free_surface is None else checks.real(free_surface)
-        checks.non_negative(roll_damping_ratio=self._linear_damping, free_surface=self._slack)
         if not isinstance(roll_damping, Ikeda | DecayDamping | None):
             raise InputError(
                 "roll_damping takes an Ikeda or a DecayDamping. "
@@ -131,7 +139,10 @@ class Ship(eqx.Module):
         if not isinstance(tank, UTank | None):
             raise InputError(f"tank is a {type(tank).__name__}. Give a UTank, or None.")
         self.foils = dict(foils) if isinstance(foils, Mapping) else foils or {}
-        check_foils(self.foils, hull.length_pp)
+        check_foils(self.foils, size)
+        ranges.check("loading", size, **vars(roll_damping) if roll_damping else {})
+        if tank:
+            tank._check_inside(hull)
         self.hull, self.roll_damping, self.tank = hull, roll_damping, tank
         self.kg = checks.real(kg)
         self.given_draft = checks.real(draft) if displacement is None else None
@@ -140,10 +151,8 @@ class Ship(eqx.Module):
         self.given_lcg = None if lcg is None else checks.real(lcg)
         self.given_gyradii = None if gyradii is None else checks.real(gyradii)
         self.rho, self.g = checks.real(rho), checks.real(g)
-        if self.given_gyradii is not None:
-            if self.given_gyradii.shape != (3,):
-                raise InputError("gyradii needs three numbers: for roll, pitch and yaw, in metres.")
-            checks.positive(gyradii=self.given_gyradii)
+        if self.given_gyradii is not None and self.given_gyradii.shape != (3,):
+            raise InputError("gyradii needs three numbers: for roll, pitch and yaw, in metres.")
         self.mass_distribution = mass_distribution
         if known:
             check_afloat(hull, self.draft, self.trim)
@@ -283,15 +292,21 @@ class Ship(eqx.Module):
             return None
         with jax.ensure_compile_time_eval():
             floating, total, gyradius = self.hydrostatics, masses.mass.sum(), self.gyradii[1]
-            if not abs(total / floating.displacement - 1) <= tolerance:
+            check_masses(masses, self.hull, floating.displacement, self.given_gyradii is None)
+            if not abs((ratio := total / floating.displacement) - 1) <= tolerance:
+                twice = " A total may be among its rows." * bool(abs(ratio - 2) < 0.1)
                 return (
-                    f"The mass distribution sums to {total / 1000:.0f} t, but the displacement is "
-                    f"{floating.displacement / 1000:.0f} t. Check the draft, and give masses in kg."
+                    f"The mass distribution sums to {total / 1000:,.0f} t, but the displacement is "
+                    f"{floating.displacement / 1000:,.0f} t.{twice} Correct the items or the draft."
                 )
             if abs(masses.centre - floating.lcb) > tolerance / 5 * self.hull.length_pp:
+                image = self.hull.length_pp - masses.centre
+                turned = abs(image - floating.lcb) < 0.2 * abs(masses.centre - floating.lcb)
+                remedy = "Its x may run aft from the bow: set x_origin and x_direction. Or change"
                 return (
                     f"The mass distribution's centre is at x = {masses.centre:.2f} m, but the "
-                    f"centre of buoyancy is at {floating.lcb:.2f} m. Change the trim."
+                    f"centre of buoyancy is at {floating.lcb:.2f} m. "
+                    f"{remedy if turned else 'Change'} the trim, or lcg."
                 )
             if abs(masses.gyradius / gyradius - 1) > 4 * tolerance:
                 return (

@@ -11,7 +11,7 @@ from diffsea.errors import InputError
 from diffsea.hull.heeled import balanced
 from diffsea.hull.ship import Ship
 from diffsea.hull.weather import Weather, Windage, weather
-from diffsea.numerics import checks, safe, slopes, stages
+from diffsea.numerics import checks, ranges, safe, slopes, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 
@@ -177,7 +177,7 @@ def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
     heel = checks.real(heel)
     checks.finite(heel=heel)
     degrees = "heel is {:g} rad, over half a turn. Give radians, not degrees."
-    checks.expect(lambda angle: np.abs(angle) < 3.2, degrees, heel)
+    checks.require(lambda angle: np.abs(angle) < 3.2, degrees, heel)
     if not heel.size:
         return heel
     arms = _solved(ship._standard().at_its_draft(), heel.ravel(), np.zeros(heel.size))[0]
@@ -206,15 +206,14 @@ def intact_stability(
     """
     _check_ship(ship)
     flooding = checks.real(np.pi / 2 if flooding_angle is None else flooding_angle)
-    angle = "flooding_angle is {:g}. Give an angle in radians, between 0 and π."
-    checks.require(lambda a: (a > 0) & (a <= np.pi), angle, flooding)
-    if wave_height is not None:
-        checks.non_negative(wave_height=(wave_height := checks.real(wave_height)))
+    size = ranges.size_of(ship.hull)
+    ranges.check("stability", size, flooding_angle=flooding, wave_height=wave_height)
+    ranges.check("stability", size, windage_area=windage_area, windage_height=windage_height)
+    wave_height = None if wave_height is None else checks.real(wave_height)
     if (windage_area is None) != (windage_height is None):
         raise InputError("The weather criterion needs both windage_area and windage_height.")
     windage = None
     if windage_area is not None and windage_height is not None:
         windage = Windage(*checks.scalars(windage_area=windage_area, windage_height=windage_height))
-        checks.positive(windage_area=windage_area)
         check_windage(ship, windage_height)
     return stability_of(ship, flooding, wave_height, windage)

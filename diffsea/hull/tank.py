@@ -4,7 +4,9 @@ import equinox as eqx
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.numerics import checks
+from diffsea.errors import InputError, located
+from diffsea.hull.offsets import Hull
+from diffsea.numerics import checks, ranges
 
 Scalar = Float[Array, ""]
 
@@ -50,7 +52,7 @@ class UTank(eqx.Module):
     ) -> None:
         sizes = dict(width=width, leg_area=leg_area, duct_area=duct_area, water_height=water_height)
         sizes["damping_ratio"] = damping_ratio
-        checks.positive(**sizes)
+        ranges.check("tank", **sizes, duct_height=duct_height)
         self.x, self.z, self.width, self.leg_area, self.duct_area, *rest = checks.scalars(
             x=x, z=z, **sizes
         )
@@ -61,8 +63,26 @@ class UTank(eqx.Module):
             full = "The tank's height is {:g} m. Give more than its water_height, {:g} m."
             checks.require(np.greater, full, height, water_height)
         if duct_height is not None:
-            checks.positive(duct_height=duct_height)
             (self.duct_height,) = checks.scalars(duct_height=duct_height)
+
+    def _check_inside(self, hull: Hull) -> None:
+        """Refuse a tank that does not fit the hull. It may stand above the deck."""
+        if not checks.is_concrete(self, hull):
+            return
+        with located("tank"):
+            ranges.check("tank", ranges.size_of(hull), **vars(self))
+        x, y, z = map(np.asarray, (hull.x, hull.y, hull.z))
+        top = float(self.z) + float(self.water_height)
+        # The first point above the water in its legs counts too, since offsets may be far apart.
+        low = np.c_[np.ones(len(x), bool), z[:, :-1] <= top]
+        breadth = 2 * np.interp(self.x, x, np.where(low, y, 0).max(axis=1))
+        keel = np.interp(self.x, x, z.min(axis=1))
+        if float(self.width) > 1.001 * breadth or float(self.z) < keel:
+            raise InputError(
+                f"The tank is {self.width:g} m wide at z = {self.z:g} m, and lies outside the "
+                f"hull, which at x = {self.x:g} m is {breadth:.3g} m wide with its keel at "
+                f"{keel:.3g} m. Move it, or give a smaller width."
+            )
 
     def _loss_of_gm(self, volume: Array) -> Array:
         return self.leg_area * self.width**2 / (2 * volume)

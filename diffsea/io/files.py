@@ -1,11 +1,11 @@
 """Reading text as people save it, and writing results so that nothing is lost."""
 
-import codecs
 import gzip
 import json
 import math
 import os
 import re
+import shutil
 import tempfile
 import uuid
 import zlib
@@ -14,30 +14,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from diffsea.errors import InputError, note
+from charset_normalizer import from_bytes
+
+from diffsea import sizes
+from diffsea.errors import InputError
 
 PathLike = str | os.PathLike[str]
 FORMAT = 1  # of the results, in JSON or NetCDF
-MAX_BYTES = 256 * 2**20
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file or key in front of the input errors raised inside."""
-    try:
-        yield
-    except InputError as error:
-        if str(error).startswith(str(place)):
-            raise
-        raise InputError(f"{place}: {error}") from None
+MAX_BYTES = sizes.most("megabytes") << 20
+# A few signs such as ° among numbers cannot tell code pages apart, so it is the Western one.
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252", "latin_1"]
 
 
 def ending(path: PathLike) -> str:
@@ -65,10 +51,14 @@ def read_bytes(path: PathLike, first: int | None = None) -> bytes:
     return raw
 
 
+def _decoded(raw: bytes) -> str:
+    text = str(from_bytes(raw, cp_isolation=_ENCODINGS, threshold=math.inf).best())
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
 def opening(path: PathLike) -> str:
-    """The start of a file as text, enough to recognise its format in any encoding."""
-    raw = read_bytes(path, 20_000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    return raw.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
+    """The start of a file as text, enough to recognise its format."""
+    return _decoded(read_bytes(path, 20_000))
 
 
 @contextmanager
@@ -80,38 +70,11 @@ def unpacked(path: PathLike) -> Iterator[Path]:
         yield copy
 
 
-def _decode(raw: bytes, path: PathLike) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding)
-    head = raw[:400]
-    if head.count(0) > len(head) / 4:
-        return raw.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    if Path(path).suffix.lower() == ".toml":  # the one kind whose words are used
-        note(f"{Path(path).name} is not UTF-8, so its code page is guessed. Check any accents.")
-    # A few accents among ASCII are too little to detect, and are nearly always Windows-1252.
-    foreign = sum(a > 127 and b > 127 for a, b in zip(raw[:100_000], raw[1:100_001], strict=False))
-    if foreign > 8:
-        from charset_normalizer import from_bytes
-
-        if (best := from_bytes(raw).best()) is not None:
-            return str(best)
-    return raw.decode("cp1252", errors="replace")
-
-
 def read_text(path: PathLike) -> str:
     """The file's text in any common encoding, with plain line ends."""
-    try:
-        text = _decode(read_bytes(path), path)
-    except UnicodeError:
-        text = "\0"
-    if "\0" in text:
+    if "\0" in (text := _decoded(read_bytes(path))):
         raise InputError(f"{path}: this is not a text file, or it is damaged. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text
 
 
 def protect(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
@@ -145,14 +108,18 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike], *suffixes: s
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` once it is complete."""
+    """A scratch file that takes the place of `path`, with its mode, once it is complete."""
     target, mark = Path(path), uuid.uuid4().hex[:8]
+    target = Path(os.path.realpath(target)) if target.is_symlink() else target
     scratch = target.with_name(f".{target.name}.{mark}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch(0o600 if target.exists() else 0o666)
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
         try:
             scratch.replace(target)
         except PermissionError:

@@ -8,8 +8,8 @@ from diffsea.io.netcdf import is_netcdf, open_netcdf
 from diffsea.io.raos import netcdf, tables
 from diffsea.io.raos.formats import program_reader
 from diffsea.io.seas import listings, matrices, spectra
-from diffsea.io.seas.records import TIME_NAMES
-from diffsea.io.tables.table import TextTable, read_table, split_heading
+from diffsea.io.seas.records import clock_column
+from diffsea.io.tables.table import TextTable, read_table
 
 # What each kind is called, and what reads it.
 OTHER_KINDS = {
@@ -19,10 +19,10 @@ OTHER_KINDS = {
     "record": "a measured record. Use read_record",
 }
 _KNOWN = (
-    "Hulls: a table of x, y, z or by station and waterline; PDSTRIP, ShipX .mgf, GHS .gf; STL, OBJ,"
-    " PLY, OFF, glTF, WAMIT .gdf, Nemoh; IGES, STEP. RAOs: a table, WAMIT .4, VERES .re1, HydroStar"
-    " .rao, OrcaFlex, Capytaine. Seas: a table of a spectrum, a scatter diagram, a hindcast or a"
-    " record; SWAN, WAVEWATCH III, ERA5, NDBC, TRIAXYS, Datawell."
+    "Hulls: a table of x, y, z or by station and waterline; DELFTship, PDSTRIP, ShipX .mgf, GHS"
+    " .gf; STL, OBJ, PLY, OFF, glTF, WAMIT .gdf, Nemoh; IGES, STEP. RAOs: a table, WAMIT .4, VERES"
+    " .re1, HydroStar .rao, OrcaFlex, Capytaine. Seas: a table of a spectrum, a scatter diagram, a"
+    " hindcast or a record; SWAN, WAVEWATCH III, ERA5, NDBC, TRIAXYS, Datawell."
 )
 
 
@@ -39,8 +39,7 @@ def table_kind(table: TextTable) -> str | None:
         return "spectrum"
     if matrices.is_matrix(table):
         return "climate"
-    rows = (row.cells[:50] for row in table.rows[:12] if len(row.cells) > 1)
-    timed = any(split_heading(cell)[0] in TIME_NAMES for cells in rows for cell in cells[:2])
+    timed = any(clock_column(row) in (0, 1) for row in table.rows[:12] if len(row.cells) > 1)
     return "record" if timed else None
 
 

@@ -7,44 +7,35 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import locket
+import filelock
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike
-
-
-def _lock(mark: Path, stack: ExitStack) -> None:
-    mark.parent.mkdir(parents=True, exist_ok=True)
-    mark.touch()
-    before = mark.stat()
-    stack.enter_context(locket.lock_file(str(mark), timeout=0))
-    # A run that was just ending may have removed the file that we locked.
-    if not (mark.exists() and os.path.samestat(before, mark.stat())):
-        raise locket.LockError
+from diffsea.io.files import PathLike, replacing
 
 
 @contextmanager
 def reserved(path: PathLike) -> Iterator[None]:
     """Refuse any other run that would write this file. The system frees a killed run's lock."""
-    target = Path(path).parent.resolve() / Path(path).name
+    target = Path(os.path.realpath(path))
     mark = target.with_name(f".{target.name}.lock")
     made = [folder for folder in target.parents if not folder.exists()]
     with ExitStack() as stack:
         try:
-            _lock(mark, stack)
-        except locket.LockError:
-            raise InputError(
-                f"Another run is writing {path}. Wait until it ends, or write elsewhere."
-            ) from None
-        except OSError:
-            pass  # Some network disks have no locks, and are still fit to write to.
+            # Open to all, so that any user can take over from a killed run.
+            stack.enter_context(filelock.FileLock(mark, timeout=0, mode=0o666))
+        except OSError as error:
+            if isinstance(error, filelock.Timeout | PermissionError) and mark.exists():
+                cause = f"Another run is writing {path}. Wait until it ends"
+            else:
+                cause = f"{path} cannot be locked: {error.strerror}. Correct that"
+            raise InputError(f"{cause}, or write elsewhere.") from None
         try:
             yield
         finally:
             if os.name == "nt":  # which cannot remove an open file
                 stack.close()
             with suppress(OSError):
-                mark.unlink()
+                mark.unlink(missing_ok=True)
                 for folder in made:
                     folder.rmdir()
 
@@ -70,15 +61,19 @@ def replacing_together(
     new, old = folder / ".diffsea-new", folder / ".diffsea-old"
     try:
         shutil.rmtree(new, ignore_errors=True)  # a killed run's
-        new.mkdir(parents=True)
+        new.mkdir(0o700, parents=True)
         yield new
         written = [name for name in names if (new / name).exists()]
-        leaving = [n for n in dict.fromkeys([*earlier, *written]) if (folder / n).exists()]
+        linked = [name for name in written if (folder / name).is_symlink()]
+        present = [n for n in dict.fromkeys([*earlier, *written]) if (folder / n).exists()]
+        leaving = [name for name in present if name not in linked]
+        for name in set(present) & set(written):
+            shutil.copymode(folder / name, new / name)
         old.mkdir(exist_ok=True)
         try:
             _move_all(
                 [(folder / name, old / name) for name in reversed(leaving)]
-                + [(new / name, folder / name) for name in written]
+                + [(new / name, folder / name) for name in written if name not in linked]
             )
         except PermissionError as error:
             # On Windows, a file that is open in another program cannot be moved.
@@ -87,6 +82,9 @@ def replacing_together(
                 f"{error.filename or folder} cannot be replaced, and may be open in another "
                 f"program. The new files are kept in {kept}."
             ) from None
+        for name in linked:  # whose files may lie on another disk
+            with replacing(folder / name) as scratch:
+                shutil.copyfile(new / name, scratch)
         shutil.rmtree(old, ignore_errors=True)
     except InputError as error:
         raise InputError(str(error).replace(str(new), str(folder))) from None

@@ -26,16 +26,26 @@ from diffsea.motions.girder import shear_and_moment, water_on_sections
 from diffsea.motions.lateral_roots import Lateral
 from diffsea.motions.roll_damping import RollLaw
 from diffsea.motions.vessel import Caution, Components, Quadrature, Vessel, default_cut_off
-from diffsea.numerics import checks, stages
+from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.replace import copied
 from diffsea.waves.encounter import encounter_frequency, excites_roll
 
 LEAST_LOOP_DAMPING = -1e-6  # a free course is neutral, to rounding
-UNSTABLE_LOOP = (
+_UNSTABLE_LOOP = (
     "the ship is unstable under its controls, so its motions would grow without limit. Check the "
     "gains' signs. An autopilot needs more rate_gain at a lower speed, a larger rudder, or a skeg."
 )
 _UNDER_WAY = 0.05  # a Froude number
+
+
+def unstable_loop(found: dict[str, Any]) -> str:
+    """The cause, from what `diagnose` found."""
+    if dry := [name for name, wet in found["wet"].items() if np.min(wet) < 0.25]:
+        return (
+            f"the ship is unstable under its controls, since the foil '{dry[0]}' is out of the "
+            "water. Correct the z of its `at`, or give a deeper draft."
+        )
+    return _UNSTABLE_LOOP
 
 
 def check_decay_speed(ship: Ship, speed: ArrayLike) -> None:
@@ -96,6 +106,13 @@ class HullVessel(Vessel):
         return vars(self)["_padded"] or self
 
     @property
+    def _stations(self) -> int:
+        return self.ship.hull.x.shape[-1]
+
+    def _size(self) -> ranges.Size | None:
+        return ranges.size_of(self.ship.hull)
+
+    @property
     def quadrature(self) -> Quadrature:
         return self.counts
 
@@ -138,6 +155,7 @@ class HullVessel(Vessel):
         return self.ship.check_deck(purpose)
 
     def check_speed(self, speed: ArrayLike) -> None:
+        ranges.check("operation", self._size(), speed=speed)
         check_decay_speed(self.ship, speed)
 
     def outline(self) -> Hull:
@@ -386,6 +404,7 @@ class HullVessel(Vessel):
             found["loop_damping"] = self.loop_damping(speed)
         return found | dict(
             gm=self.hydrostatics.gm,
+            free_surface=jnp.asarray(ship._loss_of_gm() + ship._slack),
             rolls=excites_roll(heading),
             damping=damping,
             undamped=(ship.roll_damping_ratio == 0) & (source is None),
@@ -394,9 +413,15 @@ class HullVessel(Vessel):
     @classmethod
     def check_findings(cls, found: dict[str, Any]) -> None:
         if not np.all(found["gm"] > 0) and np.any(found["rolls"]):
+            loss = np.max(found.get("free_surface", 0.0))
+            if np.min(found["gm"]) + loss > 0:
+                raise InputError(
+                    f"{_unstable(found)} The tank and any free_surface take {loss:.3g} m off it. "
+                    "Give a smaller width or leg_area, or less free_surface."
+                )
             raise InputError(f"{_unstable(found)} Lower kg or widen the hull.")
         if np.any(found.get("loop_damping", 1.0) < LEAST_LOOP_DAMPING):
-            raise InputError(f"At this speed {UNSTABLE_LOOP}")
+            raise InputError(f"At this speed {unstable_loop(found)}")
 
     @classmethod
     def cautions(cls, found: dict[str, Any]) -> Iterator[Caution]:

@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike, Complex, Float
 from diffsea.errors import InputError, check_choice
 from diffsea.motions.fittings import gaussian_share
 from diffsea.motions.vessel import DOFS, Vessel
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 from diffsea.numerics.trig import cis, direction_cosines
 from diffsea.process.gaussian import Process
 from diffsea.waves.dispersion import wave_number
@@ -59,7 +59,7 @@ class Motions(eqx.Module):
         point = checks.real(at)
         if point.shape != (3,):
             raise InputError("A point needs three numbers: x, y and z in metres.")
-        checks.finite(at=point)
+        ranges.check("criteria", self.vessel._size(), at=point)
         self.vessel.check_position(np.asarray(point)[0] if checks.is_concrete(point) else point[0])
         lever, raos = point - self.vessel.centre_of_gravity, self.process.transfer
         return raos[:3] + jnp.cross(raos[3:], lever[:, None], axis=0)

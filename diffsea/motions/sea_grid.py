@@ -9,15 +9,16 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
+from diffsea import sizes
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent, RollCompliance, Rolling, RollLaw
-from diffsea.motions.vessel import Components, Vessel
+from diffsea.motions.vessel import Components, Quadrature, Vessel
 from diffsea.numerics import safe, stages
 from diffsea.numerics.replace import copied
 from diffsea.numerics.trig import direction_cosines
 from diffsea.process.gaussian import Factored, Process
 from diffsea.waves.scatter import Scatter
-from diffsea.waves.sea import Sea, WaveSystem
+from diffsea.waves.sea import DirectionalSystem, Sea, WaveSystem
 
 
 class Fan(eqx.Module):
@@ -170,8 +171,16 @@ def _spread(vessel: Vessel, waves: Sea | Scatter, heading: Array) -> list[tuple[
     return [(s.band(vessel.cut_off), heading + s.directions(count)[0]) for s in sea.systems]
 
 
+def check_components(waves: Sea | Scatter, counts: Quadrature, stations: int) -> None:
+    systems: Any = waves.systems if isinstance(waves, Sea) else [waves]
+    halves = (2 if isinstance(s, DirectionalSystem) else s.spreading is not None for s in systems)
+    components = counts.frequencies * sum(n * counts.directions or 1 for n in halves)
+    sizes.check(components=components, strips=components * stations)
+
+
 def solve_grid(vessel: Vessel, waves: Sea | Scatter, speed: Array, heading: Array) -> SeaGrid:
     """Of the waves, this uses only each system's band and directions."""
+    check_components(waves, vessel.quadrature, vessel._stations)
     fans = tuple(
         Fan(band, headings, vessel.components(band, speed, headings))
         for band, headings in _spread(vessel, waves, heading)

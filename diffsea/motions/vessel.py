@@ -12,6 +12,7 @@ from diffsea.errors import InputError
 from diffsea.hull.offsets import Hull
 from diffsea.motions.fittings import Fittings
 from diffsea.motions.roll_damping import RollCompliance, RollLaw
+from diffsea.numerics import ranges
 from diffsea.numerics.constants import SEA_WATER
 
 if TYPE_CHECKING:
@@ -130,6 +131,15 @@ class Vessel(eqx.Module):
     @abc.abstractmethod
     def components(self, band: Array, speed: Array, headings: Array) -> Components:
         """The RAOs at frequencies that integrate them over `band`, for each of `headings`."""
+
+    @property
+    def _stations(self) -> int:
+        """At how many each wave is solved."""
+        return 1
+
+    def _size(self) -> ranges.Size | None:
+        """What the ranges of positions and speeds are in proportion to, unless it is traced."""
+        return ranges.size_for(self.length_pp)
 
     def _standard(self) -> Self:
         """The vessel as stages take it, in arrays of a standard size if it has such a form."""

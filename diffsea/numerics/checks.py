@@ -97,7 +97,7 @@ def scalars(**values: Any) -> list[Array]:
 def radians(**values: Any) -> None:
     for name, value in values.items():
         message = f"{name} is {{:g}} rad, over two turns. Give radians, not degrees."
-        expect(lambda angle: np.abs(angle) <= 4 * np.pi, message, value)
+        require(lambda angle: np.abs(angle) <= 4 * np.pi, message, value)
 
 
 def rising(**values: Any) -> None:

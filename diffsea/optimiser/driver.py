@@ -10,6 +10,7 @@ import jax
 import numpy as np
 import optax
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.numerics import checks
 from diffsea.optimiser import traced
@@ -76,6 +77,7 @@ class Optimiser:
         _check(
             optimiser, finish, max_evaluations=max_evaluations, tolerance=tolerance, starts=starts
         )
+        sizes.check(starts=starts)
         self.space, self.starts, self.seed = Space(variables), starts, seed
         self.budget, self.tolerance, self.callback = max_evaluations, tolerance, callback
         self.searches, self.used, space = list(resume), 0, self.space
@@ -286,4 +288,5 @@ def pareto_front(
     the first objective is minimised under evenly spaced caps on the second, so hollows in the front
     are found too.
     """
+    sizes.check(front=points)
     return Optimiser(problem, variables, **options).front(points)

@@ -13,7 +13,7 @@ from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.damping import VISCOSITY
 from diffsea.hull.ship import Ship
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.replace import copied
 from diffsea.powering import holtrop
 from diffsea.powering.form import Form, measure_form
@@ -72,7 +72,8 @@ class Calibration(eqx.Module):
         self.speeds, self.factors = checks.real(speeds), checks.real(factors)
         if self.speeds.ndim != 1 or self.speeds.shape != self.factors.shape or not self.speeds.size:
             raise InputError("A measured curve needs a list of speeds, and one value for each.")
-        checks.positive(speed=self.speeds, measured=self.factors)
+        checks.positive(speed=self.speeds)
+        ranges.check("resistance", factors=self.factors)
         if self.speeds.size > 1:
             checks.rising(speed=self.speeds)
 
@@ -101,15 +102,8 @@ class CalmWater(eqx.Module):
 
     def __check_init__(self) -> None:
         check_choice("method of resistance", self.method, METHODS)
-        checks.positive(viscosity=self.viscosity, appendage_factor=self.appendage_factor)
-        checks.non_negative(appendage_area=self.appendage_area)
-        stern = "stern_shape is {:g}. Give −25 to 10."
-        checks.require(lambda c: (c >= -25) & (c <= 10), stern, self.stern_shape)
-        if self.form_factor is not None:
-            checks.non_negative(form_factor=self.form_factor)
-        if self.correlation_allowance is not None:
-            size = "correlation_allowance is {:g}. Give a coefficient such as 0.0004."
-            checks.require(lambda c: np.abs(c) < 0.003, size, self.correlation_allowance)
+        ranges.check("resistance", **vars(self))
+        ranges.check("hull", form_factor=self.form_factor)
 
     @property
     def _year(self) -> int:

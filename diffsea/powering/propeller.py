@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 from diffsea.numerics.constants import SEA_WATER
 from diffsea.numerics.roots import find_root
 
@@ -66,7 +66,7 @@ class Propeller(eqx.Module):
     count: int = eqx.field(static=True, default=1)
 
     def __check_init__(self) -> None:
-        checks.positive(diameter=self.diameter)
+        ranges.check("powering", diameter=self.diameter)
         for name, (low, high) in _SERIES.items():
             checks.require(
                 lambda v: np.abs(v - np.clip(v, low, high)) < 1e-9,  # noqa: B023

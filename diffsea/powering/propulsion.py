@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, check_choice
 from diffsea.hull.ship import Ship
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.roots import find_root
 from diffsea.numerics.spline import spline_weights
 from diffsea.numerics.trig import direction_cosines
@@ -63,17 +63,9 @@ class Powering(eqx.Module):
 
     def __check_init__(self) -> None:
         check_choice("method of added resistance", self.added_method, added.METHODS)
-        ranges = dict(efficiency=(0.05, 1), shaft_efficiency=(0.5, 1), wind_coefficient=(0, 3))
-        behind = dict(
-            wake_fraction=(-0.2, 0.8), thrust_deduction=(-0.2, 0.6), rotative_efficiency=(0.7, 1.3)
-        )
         given = {name: value for name, value in vars(self).items() if value is not None}
-        for name, (low, high) in (ranges | behind).items():
-            if name in given:
-                message = f"{name} is {{:g}}. Give {low:g} to {high:g}."
-                checks.require(lambda v: (v >= low) & (v <= high), message, given[name])  # noqa: B023
-        checks.positive(**{n: given[n] for n in ("engine_power",) if n in given})
-        checks.non_negative(**{n: given[n] for n in ("frontal_area", "wind_speed") if n in given})
+        ranges.check("powering", **given)
+        behind = "wake_fraction", "thrust_deduction", "rotative_efficiency"
         if "propeller" in given and "efficiency" in given:
             raise InputError("There is both a propeller and an efficiency. Give one of the two.")
         needs = dict.fromkeys(behind, "propeller") | dict(wind_speed="frontal_area")
@@ -101,6 +93,9 @@ class Plant(eqx.Module):
     def __init__(self, ship: Ship, powering: Powering) -> None:
         if not isinstance(powering, Powering):
             raise InputError(f"This needs a Powering, not a {type(powering).__name__}.")
+        size, screw = ranges.size_of(ship.hull), powering.propeller
+        ranges.check("powering", size, **vars(powering), diameter=screw and screw.diameter)
+        ranges.check("resistance", size, **vars(powering.calm_water))
         self.ship, self.powering, self.form = ship, powering, measure_form(ship)
 
     @property

@@ -14,6 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.numerics import checks
 from diffsea.numerics.linear import semidefinite_factor
@@ -109,6 +110,7 @@ def simulate(
     """
     step = time_step(process, step)
     samples = sample_count(duration, step)
+    sizes.check(history=samples * process.channels)
     source = simulator(process, checks.real(step), seed)
     blocks = jax.lax.map(lambda i: source.block(i), jnp.arange(-(-samples // BLOCK)))
     return Record(

@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice, warn
 from diffsea.numerics import checks, safe
 from diffsea.numerics.batching import chunked_map
@@ -125,6 +126,7 @@ def monte_carlo(
     """
     if samples < 2:
         raise InputError(f"samples is {samples}. Give 2 or more.")
+    sizes.check(samples=samples)
     numbers = as_numbers(values)
     drawn = _draw(numbers, _deviations(numbers, std), jnp.asarray(seed), samples)
     kept, cause = np.ones(samples, bool), ""

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.ship import Ship
 from diffsea.motions.cautions import Findings, diagnose, warn_of
@@ -14,7 +15,7 @@ from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import RAO_AMPLITUDE_DEG
 from diffsea.motions.sea_grid import solve_grid
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, stages
+from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.replace import copied
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import Solver
@@ -26,11 +27,14 @@ Result = TypeVar("Result")
 def as_condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
     if np.ndim(speed) or np.ndim(heading):
         raise InputError("speed and heading are single numbers. Use jax.vmap for several.")
-    checks.non_negative(speed=speed)
-    checks.finite(heading=heading)
-    degrees = "heading is {:g} rad, over two turns. Give radians: π is head seas."
-    checks.expect(lambda angle: np.abs(angle) <= 4 * np.pi, degrees, heading)
+    ranges.check("operation", speed=speed, heading=heading)
     return checks.real(speed), checks.real(heading)
+
+
+def check_frequencies(vessel: Vessel | Ship, omega: ArrayLike) -> None:
+    stations = vessel.hull.x.size if isinstance(vessel, Ship) else vessel._stations
+    sizes.check(omega=np.size(omega), strips=np.size(omega) * stations)
+    ranges.check("sea", omega=omega)
 
 
 def _checked(vessel: Vessel, result: Result, found: Findings) -> Result:
@@ -90,7 +94,8 @@ def raos(
     vessel, omega = as_vessel(ship, solver), checks.real(omega)
     if np.ndim(roll_amplitude):
         raise InputError("roll_amplitude is a single number. Use jax.vmap for several.")
-    checks.non_negative(omega=omega, roll_amplitude=roll_amplitude)
+    check_frequencies(vessel, omega)
+    ranges.check("loading", rao_amplitude=roll_amplitude)
     speed, heading = as_condition(speed, heading)
     vessel.check_speed(speed)
     found = _raos(vessel._standard(), omega, speed, heading, checks.real(roll_amplitude))
@@ -113,7 +118,7 @@ def girder_raos(
     m/s, and `heading` in rad (π is head seas). Phases lead the wave at the centre of gravity.
     """
     vessel, omega = as_vessel(ship, solver), checks.real(omega)
-    checks.non_negative(omega=omega)
+    check_frequencies(vessel, omega)
     vessel.check_position(x)
     condition = as_condition(speed, heading)
     return _checked(vessel, *_girder_raos(vessel._standard(), checks.real(x), omega, *condition))

@@ -4,18 +4,13 @@ from typing import Any
 
 import equinox as eqx
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice
 from diffsea.motions.vessel import Quadrature
 
 # The vessel that solves each theory. It is called with the ship and the `Solver`.
 THEORIES: dict[str, Any] = {}
-_LIMITS = dict(
-    panels=(4, 200),
-    section_frequencies=(8, 200),
-    load_frequencies=(8, 1000),
-    frequencies=(16, 20_000),
-    directions=(3, 721),
-)
+_FEWEST = dict(panels=4, section_frequencies=8, load_frequencies=8, frequencies=16, directions=3)
 
 
 class Solver(eqx.Module):
@@ -43,9 +38,10 @@ class Solver(eqx.Module):
 
     def __check_init__(self) -> None:
         check_choice("theory", self.theory, THEORIES)
-        for name, (least, most) in _LIMITS.items():
-            if not least <= (count := getattr(self, name)) <= most:
+        for name, least in _FEWEST.items():
+            if not least <= (count := getattr(self, name)) <= (most := sizes.most(name)):
                 raise InputError(f"{name} is {count}. Give a whole number from {least} to {most}.")
+        sizes.check(influences=self.panels**2 * self.section_frequencies)
 
     @property
     def quadrature(self) -> Quadrature:
@@ -54,5 +50,7 @@ class Solver(eqx.Module):
 
     def refined(self, factor: float = 2.0) -> "Solver":
         """A finer `Solver` of the same theory, with every count multiplied by `factor`."""
-        counts = {n: min(round(getattr(self, n) * factor), top) for n, (_, top) in _LIMITS.items()}
+        counts = {n: min(round(getattr(self, n) * factor), sizes.most(n)) for n in _FEWEST}
+        room = sizes.most("influences") // counts["panels"] ** 2
+        counts["section_frequencies"] = min(counts["section_frequencies"], room)
         return Solver(self.theory, **counts)

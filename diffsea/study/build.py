@@ -10,13 +10,12 @@ import numpy as np
 
 from diffsea.criteria.base import KINDS, Criterion
 from diffsea.criteria.powering import Powered
-from diffsea.errors import InputError, check_choice
+from diffsea.errors import InputError, check_choice, located
 from diffsea.hull import forms
 from diffsea.hull.damping import DecayDamping, Ikeda
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
 from diffsea.hull.weights import MassDistribution
-from diffsea.io.files import located
 from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import Calibration, CalmWater, Powering, Propeller

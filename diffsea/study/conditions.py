@@ -1,20 +1,18 @@
 """A study's speeds and headings in words, and the warnings that hold at each."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, warn, warnings_about, without_warnings
-from diffsea.io.files import located
+from diffsea.errors import InputError, located, warn, without_warnings
 from diffsea.motions.cautions import Findings, warn_of
-from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING, UNSTABLE_LOOP
+from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING, unstable_loop
 from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering.form import Form
 from diffsea.study import programs, sides
-from diffsea.study.inputs import MAIN, Inputs
+from diffsea.study.inputs import MAIN, Inputs, in_loading
 
 Result = dict[str, Any]
 
@@ -51,21 +49,13 @@ def as_predicted(rows: list[Result], inputs: Inputs) -> list[Result]:
     return [r for r in rows if r["loading"] == first and r["heading_deg"] in inputs.headings_deg]
 
 
-@contextmanager
-def in_loading(name: str) -> Iterator[None]:
-    """Errors and warnings inside name any loading but the main one."""
-    if name == MAIN:
-        yield
-    else:
-        with located(f"loadings.{name}"), warnings_about(f"In {name}"):
-            yield
-
-
 def check_upright(inputs: Inputs) -> None:
     """No service life is spent in head seas alone, so every loading needs a positive GM."""
     for name, loaded in inputs.each_loading().items() if inputs.raos is None else ():
-        with in_loading(name), located("loading.kg"), without_warnings():
-            inputs.vessel_type.check_findings(dict(gm=loaded.ship().hydrostatics.gm, rolls=True))
+        with in_loading(name), located("loading"), without_warnings():
+            loss = (ship := loaded.ship())._loss_of_gm() + ship._slack
+            found = dict(gm=ship.hydrostatics.gm, free_surface=loss, rolls=True)
+            inputs.vessel_type.check_findings(found)
 
 
 def in_words(label: Result, inputs: Inputs) -> str:
@@ -94,9 +84,9 @@ def warn_of_motions(inputs: Inputs, found: Findings) -> None:
     # A ship that cannot float upright is refused for that.
     if "loop_damping" in found and checks.is_concrete(found) and np.all(found["gm"] > 0):
         unstable = found["loop_damping"] < LEAST_LOOP_DAMPING
-        if text := _at(np.asarray(unstable), inputs, UNSTABLE_LOOP):
+        if text := _at(np.asarray(unstable), inputs, unstable_loop(found)):
             raise InputError(text)
-    with located("loading.kg"):
+    with located("loading"):
         warn_of(inputs.vessel_type, found, lambda flags, text: warn_where(flags, inputs, text))
 
 

@@ -1,20 +1,17 @@
 """The study's tables of foils and of the tank: their keys, their scales and what they build."""
 
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import jax.numpy as jnp
 import numpy as np
-from pydantic import Field
 
+from diffsea.errors import located
 from diffsea.hull.foils import Control, Foil
 from diffsea.hull.tank import UTank
-from diffsea.io.files import located
 from diffsea.numerics import checks
-from diffsea.study.keys import Keys, NonNegative, Positive, Triple
+from diffsea.study.keys import Keys, NonNegative, Triple
 
 Scales = tuple[Any, Any, Any]  # of length, beam and depth
-Angle = Annotated[float, Field(gt=0, le=90)]
-Dip = Annotated[float, Field(ge=0, le=90)]
 _DEGREE = np.pi / 180
 
 
@@ -33,10 +30,10 @@ class _PlateKeys(Keys):
     """
 
     at: Triple
-    span: Positive
-    chord: Positive
-    lift_slope: NonNegative | None = None
-    added_mass_coefficient: NonNegative | None = None
+    span: float
+    chord: float
+    lift_slope: float | None = None
+    added_mass_coefficient: float | None = None
 
     def _normal(self, xp: Any) -> tuple[Any, Any]:
         return 1.0, 0.0
@@ -64,8 +61,8 @@ class ControlKeys(Keys):
     motion: Literal["roll", "yaw"]
     gain: float = 0.0
     rate_gain: float = 0.0
-    lag: NonNegative = 0.0
-    max_angle_deg: Angle | None = None
+    lag: float = 0.0
+    max_angle_deg: float | None = None
 
 
 class FoilKeys(_PlateKeys):
@@ -113,8 +110,8 @@ class RudderKeys(_PlateKeys):
     autopilot: bool = True
     gain: NonNegative = 2.0
     rate_gain: NonNegative | None = None
-    lag: NonNegative | None = None
-    max_angle_deg: Angle = 35.0
+    lag: float | None = None
+    max_angle_deg: float = 35.0
     deadwood: bool | None = None
 
     def built(self) -> Foil:
@@ -133,11 +130,11 @@ class FinsKeys(_PlateKeys):
     - `max_angle_deg`: the angle at which they stop.
     """
 
-    dip_deg: Dip = 45.0
+    dip_deg: float = 45.0
     gain: float = 0.0
     rate_gain: NonNegative | None = None
-    lag: NonNegative | None = None
-    max_angle_deg: Angle = 25.0
+    lag: float | None = None
+    max_angle_deg: float = 25.0
 
     def _normal(self, xp: Any) -> tuple[Any, Any]:
         return xp.sin(self.dip_deg * _DEGREE), xp.cos(self.dip_deg * _DEGREE)
@@ -151,13 +148,13 @@ class TankKeys(Keys):
 
     x: float
     z: float
-    width: Positive
-    leg_area: Positive
-    duct_area: Positive
-    water_height: Positive
-    damping_ratio: Positive = 0.25
-    height: Positive | None = None
-    duct_height: Positive | None = None
+    width: float
+    leg_area: float
+    duct_area: float
+    water_height: float
+    damping_ratio: float = 0.25
+    height: float | None = None
+    duct_height: float | None = None
 
     def scaled(self, scales: Scales) -> "TankKeys":
         length, beam, depth = scales

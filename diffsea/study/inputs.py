@@ -4,8 +4,8 @@ import dataclasses
 import json
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
@@ -13,7 +13,7 @@ import equinox as eqx
 import numpy as np
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import InputError
+from diffsea.errors import InputError, located, warnings_about
 from diffsea.hull import lattice
 from diffsea.hull.foils import Foil
 from diffsea.hull.offsets import Hull
@@ -22,15 +22,15 @@ from diffsea.hull.shape import VARIABLES
 from diffsea.hull.ship import Ship
 from diffsea.hull.stability import check_windage
 from diffsea.hull.tank import UTank
-from diffsea.io.files import located
 from diffsea.motions.hull_vessel import check_decay_speed
+from diffsea.motions.sea_grid import check_components
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe, slopes, stages
+from diffsea.numerics import checks, ranges, safe, slopes, stages
 from diffsea.powering import Powering
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.table.model import FIXED, RAOTable
-from diffsea.study import build, fittings, paths, schema, sides
+from diffsea.study import bounds, build, fittings, paths, schema, sides
 from diffsea.waves.encounter import is_oblique
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
@@ -45,6 +45,20 @@ _SHAPE = [f"hull.{key}" for key in ("design_draft", "fixed", *VARIABLES)]
 SCALES = [f"hull.{key}_scale" for key in ("length", "beam", "depth")]
 _FITTINGS = fittings.TABLES
 _POWERING = ["resistance", "powering", "hull.form_factor"]
+
+
+@contextmanager
+def in_loading(name: str) -> Iterator[None]:
+    """Errors and warnings inside name any loading but the main one, in that one's place."""
+    if name == MAIN:
+        yield
+        return
+    try:
+        with warnings_about(f"In {name}"):
+            yield
+    except InputError as error:
+        cause = str(error).removeprefix(f"{MAIN}: ").removeprefix(f"loadings.{name}: ")
+        raise InputError(f"loadings.{name}: {cause}") from None
 
 
 def _needed(table: build.Table | None, name: str) -> build.Table:
@@ -324,15 +338,26 @@ class Inputs(eqx.Module):
         """The criteria that have a limit."""
         return {n: c for n, c in self.criteria(scaled=scaled).items() if c.limit is not None}
 
+    def check_ranges(self) -> None:
+        with located("hull"):
+            size = self.raos._size() if self.raos else ranges.size_of(self.parent_hull())
+        bounds.check_ranges(self.table(), size)
+
     def check(self) -> None:
         """Build everything once with concrete numbers, which runs each part's own checks."""
+        self.check_ranges()
+        stations = 1 if self.raos else self.parent_hull().x.size
+        for waves in (self.keys.sea and self.sea(), self.keys.scatter and self.scatter()):
+            if waves:
+                with located("solver"):
+                    check_components(waves, self.solver.quadrature, stations)
         for name, loaded in self.each_loading().items():
-            with nullcontext() if name == MAIN else located(f"loadings.{name}"):
+            with in_loading(name):
                 loaded._check_loading()
         if self.keys.stability and (height := self.keys.stability.windage_height):
             with located("stability"):
                 check_windage(self.ship(), height * self.scales[2])
-        _ = self.solver, self.powering(), self.keys.sea and self.sea()
+        self.powering()
         hull = self.raos or self.parent_hull()
         if isinstance(hull, Hull) and (regions := build.fixed(self.hull_keys)):
             with located("hull.fixed"):

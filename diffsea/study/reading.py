@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 
 from diffsea.criteria.standards import set_keys
-from diffsea.errors import InputError, check_choice, warn, without_warnings
+from diffsea.errors import InputError, check_choice, located, warn, without_warnings
 from diffsea.hull.damping import DecayDamping
 from diffsea.hull.floating import float_at, lacks_deck
 from diffsea.hull.foils import fin_times
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import FULLNESS, VARIABLES
-from diffsea.io.files import located
 from diffsea.io.hulls.formats import noted_hull
 from diffsea.io.hulls.parents import Parent
-from diffsea.io.hulls.stations import FILE_KEYS
+from diffsea.io.hulls.stations import FILE_KEYS, ORIGINS
 from diffsea.io.raos.formats import read_raos
 from diffsea.io.seas import scatter as climates
 from diffsea.io.seas import spectra
@@ -28,13 +27,13 @@ from diffsea.io.seas.hindcasts import READING_KEYS, Reading
 from diffsea.io.seas.records import read_record
 from diffsea.io.tables.masses import read_masses
 from diffsea.long_term.life import spans_the_compass
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import calibrate
-from diffsea.study import build, sides
+from diffsea.study import bounds, build, sides
 from diffsea.study.fittings import FinsKeys
-from diffsea.study.inputs import BARE_HULL, MAIN, Inputs
-from diffsea.study.schema import ScatterKeys, Tasks
+from diffsea.study.inputs import BARE_HULL, MAIN, Inputs, in_loading
+from diffsea.study.schema import HullKeys, ScatterKeys, Tasks
 from diffsea.study.stored import OFFSETS, OUR_AXES
 from diffsea.study.validation import validate
 from diffsea.waves.scatter import SPREADING
@@ -87,8 +86,13 @@ class Reader:
             if "file" in (masses := loading.get("mass_distribution", {})):
                 with located(f"{places[name]}.mass_distribution"):
                     masses["x"], masses["mass"] = read_masses(self._named(masses))
+            if masses:
+                _to_our_axes(masses, table["hull"]["length_pp"])
         if "hull" in table:
             self._fittings()
+            with located("hull"):
+                parent = build.parent_hull(HullKeys.of(table["hull"]), self.hull)
+            bounds.check_ranges(table, ranges.size_of(parent))
         with located("loading.roll_damping"):
             self._decay(table.get("loading", {}).get("roll_damping", {}))
         if "scatter" in table:
@@ -102,8 +106,8 @@ class Reader:
         ):
             table["hull"]["design_draft"] = _parent_draft(Inputs.from_table(table, self.hull))
         if measured := table.get("resistance", {}).pop("measured", None):
-            parent = Inputs.from_table(table, self.hull)
-            table["resistance"]["calibration"] = _calibration(parent, measured)
+            written = Inputs.from_table(table, self.hull)
+            table["resistance"]["calibration"] = _calibration(written, measured)
         # A shape variable written as zero is traced too, so that changing it compiles nothing.
         shaped = [name for name in VARIABLES if name in self.written.get("hull", ())]
         inputs = Inputs.from_table(table, self.hull, raos)
@@ -111,10 +115,10 @@ class Reader:
         inputs = _with_deck_settled(inputs)
         for name, loaded in inputs.each_loading().items():
             # A small mismatch only warns, as a design moves away from the one that was weighed.
-            with without_warnings():
+            with in_loading(name), without_warnings():
                 weighed = raos is None and loaded.loading.mass_distribution
                 if weighed and (mismatch := loaded.ship().mass_mismatch(0.05)):
-                    raise InputError(f"{places[name]}.mass_distribution: {mismatch}")
+                    raise InputError(f"{MAIN}: mass_distribution: {mismatch}")
         inputs.check()
         if "file" in table.get("sweep", {}):
             self.sources.append(self.folder / table["sweep"]["file"])
@@ -180,7 +184,7 @@ class Reader:
                 if len(record.names) > 1:
                     check_choice("channel", "roll", record.names)
                 roll = record.values[record.names.index("roll") if len(record.names) > 1 else 0]
-                if (most := np.abs(roll).max()) > np.pi / 2:
+                if (most := np.abs(roll).max()) > 0.8:
                     remedy = "If it is in degrees, head its column 'roll (deg)'"
                     raise InputError(f"the roll reaches {most:.3g} rad. {remedy}.")
                 tests.append(DecayDamping.from_record(roll))
@@ -243,6 +247,15 @@ class Reader:
                 f"There is no [sea], so short-term results are for Hs {hs:g} m and "
                 f"{kind} {period:g} s: the scatter diagram's 95% height."
             )
+
+
+def _to_our_axes(masses: Table, length: float) -> None:
+    direction = masses.pop("x_direction", "forward")
+    origin = ORIGINS[masses.pop("x_origin", "ap" if direction == "forward" else "fp")] * length
+    sign = 1 if direction == "forward" else -1
+    order = np.argsort(x := origin + sign * np.asarray(masses["x"], float))
+    if len(masses["mass"]) == len(order):
+        masses["x"], masses["mass"] = x[order], np.asarray(masses["mass"], float)[order]
 
 
 def _share_the_sides(operation: Table, rose: Callable[[np.ndarray], np.ndarray]) -> None:

@@ -33,6 +33,7 @@ def _as_written(table: dict[str, Any], has_offsets: bool) -> dict[str, Any]:
 def check_keys(inputs: Inputs) -> None:
     """Refuse a number that a study file could not hold, as at a bound of a search or a sweep."""
     validate(_as_written(inputs.table(), inputs.hull is not None))
+    inputs.check_ranges()
     inputs.criteria(scaled=False)
 
 

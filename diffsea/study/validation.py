@@ -10,11 +10,10 @@ from typing import Annotated, Any, Union
 from pydantic import BaseModel, ValidationError, create_model
 
 from diffsea.criteria.base import KINDS
-from diffsea.errors import InputError, check_choice, suggest
-from diffsea.io.files import located
+from diffsea.errors import InputError, check_choice, located, suggest
 from diffsea.io.tables.table import is_number
 from diffsea.powering.propulsion import Powering
-from diffsea.study import fittings
+from diffsea.study import bounds, fittings
 from diffsea.study.keys import Keys, Several, Triple, table_in
 from diffsea.study.schema import FORMAT, StudyKeys
 
@@ -147,4 +146,6 @@ def validate(table: dict[str, Any]) -> dict[str, Any]:
                 raise InputError(f"'kind' is missing. Add one of: {', '.join(sorted(KINDS))}.")
             check_choice("kind", str(keys["kind"]), sorted(KINDS))
         settings["criteria"][name] = _checked(_criterion_keys(keys["kind"]), keys, "criteria", name)
+    bounds.check_counts(settings)
+    bounds.check_ranges(settings)
     return settings

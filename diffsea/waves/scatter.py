@@ -7,11 +7,12 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
 from diffsea.waves import north_atlantic
 from diffsea.waves.sea import Band, Sea, check_band
-from diffsea.waves.spectra import PERIODS
+from diffsea.waves.spectra import PERIODS, Jonswap, peak_period
 
 SPREADING = 2.0
 # Totals that people normalise to: 1, 100 and so on, and the days or hours of a year.
@@ -69,9 +70,10 @@ class Scatter(eqx.Module):
         self.weights = normalised(weights, "The scatter diagram's weights")
         if self.weights.shape != (*self.hs.shape, *self.period.shape) or self.weights.ndim != 2:
             raise InputError("The weights need a row for each height and a column for each period.")
-        checks.positive(hs=self.hs, period=self.period)
+        checks.positive(hs=self.hs)
         checks.rising(hs=self.hs)
-        checks.require(lambda v: v >= 1, "gamma is {:g}. Give 1 or more.", gamma)
+        sizes.check(classes=max(self.weights.shape))
+        ranges.check("scatter", hs=hs, period=period, gamma=gamma, spreading=spreading)
         self.gamma = checks.real(gamma)
         self.spreading = None if spreading is None else checks.real(spreading)
         self.omega_range = None if omega_range is None else check_band(omega_range)
@@ -109,12 +111,11 @@ class Scatter(eqx.Module):
 
     def sea(self, hs: ArrayLike, period: ArrayLike) -> Sea:
         """The diagram's `Sea` of significant height `hs` (m) and `period` (s, of `period_kind`)."""
-        keys = {
-            self.period_kind: period,
-            "spreading": self.spreading,
-            "omega_range": self.omega_range,
-        }
-        return Sea.jonswap(hs, gamma=self.gamma, **keys)  # type: ignore[arg-type]
+        # A diagram has cells that are too steep for any sea, which `Sea.jonswap` would refuse.
+        ranges.check("scatter", hs=hs, period=period)
+        peak = peak_period(self.period_kind, period, self.gamma)
+        spectrum = Jonswap(checks.real(hs), peak, self.gamma)
+        return Sea._of(spectrum, 0.0, self.spreading, self.omega_range)
 
     @property
     def edges(self) -> Float[Array, " edges"]:

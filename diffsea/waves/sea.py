@@ -7,8 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
+from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.constants import GRAVITY
 from diffsea.waves.spectra import Jonswap, Spectrum, Tabulated
 
@@ -106,10 +107,7 @@ class Sea(eqx.Module):
         spreading: ArrayLike | None,
         omega_range: Band | None,
     ) -> "Sea":
-        checks.finite(direction=direction)
-        checks.radians(direction=direction)
-        if spreading is not None:
-            checks.non_negative(spreading=spreading)
+        ranges.check("sea", direction=direction, spreading=spreading, omega_range=omega_range)
         spread = None if spreading is None else checks.real(spreading)
         band = None if omega_range is None else check_band(omega_range)
         return cls((WaveSystem(spectrum, checks.real(direction), spread, band),))
@@ -214,9 +212,12 @@ class Sea(eqx.Module):
         """
         spectrum = Tabulated(checks.real(omega), checks.real(density))
         checks.rising(omega=spectrum.omega)
-        checks.non_negative(omega=spectrum.omega, density=spectrum.values)
+        sizes.check(omega=spectrum.omega.size)
+        ranges.check("sea", omega=spectrum.omega, density=spectrum.values)
         if spectrum.omega.shape != spectrum.values.shape:
             raise InputError("omega and density differ in length. Give one density a frequency.")
+        if checks.is_concrete(spectrum):
+            ranges.check("sea", hs=4 * np.trapezoid(*map(np.asarray, (density, omega))) ** 0.5)
         return cls._of(spectrum, direction, spreading, omega_range)
 
     @classmethod
@@ -239,8 +240,8 @@ class Sea(eqx.Module):
             raise InputError(
                 "density needs a row for each frequency, and a column for each direction."
             )
-        checks.non_negative(density=values)
-        checks.radians(directions=directions)
+        sizes.check(directions=angles.size)
+        ranges.check("sea", density=values, directions=directions)
         energy = values * sector_widths(angles)[None]
         (whole,) = cls.tabulated(
             omega, energy.sum(axis=1), direction=direction, omega_range=omega_range
@@ -255,6 +256,7 @@ class Sea(eqx.Module):
 
     def __add__(self, other: "Sea") -> "Sea":
         """The sea with the wave systems of both, such as a wind sea and a swell."""
+        sizes.check(systems=len(self.systems + other.systems))
         return Sea(self.systems + other.systems)
 
     @property

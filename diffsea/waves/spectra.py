@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.quadrature import gauss, running_integral
 
 PERIODS = ("tp", "tz", "t1", "t0m1")
@@ -72,9 +72,8 @@ class Jonswap(Spectrum):
         if len(given) != 1 or not set(given) <= set(PERIODS):
             found = " and ".join(given) or "no period"
             raise InputError(f"The sea has {found}. Give exactly one of {', '.join(PERIODS)}.")
-        checks.non_negative(hs=hs)
-        checks.positive(**given)
-        checks.require(lambda v: v >= 1, "gamma is {:g}. Give 1 or more; 3.3 is usual.", gamma)
+        ranges.check("sea", hs=hs, gamma=gamma, **given)
+        ranges.check_steepness(hs, **given)
         ((kind, period),) = given.items()
         return cls(checks.real(hs), peak_period(kind, period, gamma), checks.real(gamma))
 

@@ -6,7 +6,7 @@ import numpy as np
 import diffsea
 from diffsea.io.hulls.cad_reading import read_surfaces
 from diffsea.io.hulls.closeness import distances
-from diffsea.io.hulls.meshes import read_stl, welded
+from diffsea.io.hulls.meshes import read_mesh, welded
 from diffsea.io.tables.table import LENGTHS
 
 KCS = dict(length_pp=230.0, x_direction="aft", file_scale=230 / 7.2786)
@@ -22,6 +22,10 @@ HULLS = {  # the file, its keys, the draft, KG, the beam, and a fixed region
 }
 HYDROSTATICS = ("volume", "lcb", "lcf", "kb", "waterplane_area", "wetted_area")  # and both KM
 SCALES = dict(length_scale=1.02, beam_scale=1.03, depth_scale=0.99)
+
+
+def read_stl(path):
+    return read_mesh(path, "stl")[0]
 
 
 def variables(beam):

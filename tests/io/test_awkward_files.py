@@ -1,6 +1,7 @@
 """Files as they are met in the wild are read rightly, or refused with their true cause."""
 
-import gzip
+import contextlib
+import getpass
 import re
 import zipfile
 
@@ -8,13 +9,14 @@ import numpy as np
 import pytest
 import xarray
 from cases import shapes
+from cases.exports import read_stl
 from cases.reference import DATA
 from cases.study_files import cargo, run, run_json, write
 
 import diffsea
-from diffsea import InputError, RangeWarning, Sea
+from diffsea import InputError, Sea
 from diffsea.io.hulls.section_files import Records
-from diffsea.io.tables import table
+from diffsea.study.sweep import designs
 
 SEAS, FILES = DATA / "faults" / "seas", DATA / "faults" / "files"
 CELLS = np.array([[10, 20, 5], [5, 30, 15], [1, 4, 10]])
@@ -107,11 +109,7 @@ def test_what_is_no_sea_is_refused(tmp_path, read, text, cause):
         read(saved(tmp_path, text))
 
 
-def test_degrees_are_warned_of_and_other_seas_do_not_stack():
-    with pytest.warns(RangeWarning, match="not degrees"):
-        Sea.directional([0.5, 1.0], [0, 90, 180, 270], np.ones((2, 4)))
-    with pytest.warns(RangeWarning, match="not degrees"):
-        diffsea.heading_from_compass(course=90.0, waves_from=0.0)
+def test_other_seas_do_not_stack():
     omega = np.array([0.5, 1.0])
     one, same, other = (diffsea.Process.from_spectrum(omega, s * omega) for s in (1, 1, 2))
     assert one.stack(same).channels == 2
@@ -136,6 +134,7 @@ def test_an_iacs_table_brings_its_seas(tmp_path, revision, gamma, spreading):
     "name, line, volume",
     [(name, "40 2.5", 502.625) for name in ("sections.dat", "maxsurf_markers.txt", "deck_cols.csv")]
     + [("nemoh_box.dat", "40 2", 640), ("z_up.stl.gz", "40 2", 160)]
+    + [("delftship_waterlines.txt", "40 2", 256)]
     + [(f"{name}_geomet.out", "50 2.99", 8 * 50 * 2.99) for name in ("repeat", "comment")],
 )
 def test_a_hull_has_its_volume(name, line, volume):
@@ -196,17 +195,48 @@ def test_choices_may_have_capitals():
     assert study.inputs.keys.sea.spectrum == "jonswap"
 
 
-def test_too_many_stations_are_refused_before_the_rest_is_parsed(tmp_path, monkeypatch):
-    rows = "".join(f"{x},1,{z}\n" for x in range(20_000) for z in range(3))
-    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(f"x,y,z\n{rows}".encode(), 1))
-    calls, split = [], table._split
-    monkeypatch.setattr(table, "_split", lambda *line: calls.append(1) or split(*line))
-    with pytest.raises(InputError, match="over 2,000 stations"):
-        diffsea.read_hull(tmp_path / "a.csv.gz", length_pp=20_000)
-    assert len(calls) < 12_000
-
-
 def test_pdstrip_is_given_no_more_sections_than_it_reads(tmp_path):
     hull = shapes.box().resampled(stations=150, points=5)
     diffsea.write_hull(tmp_path / "geomet.out", hull, draft=4.0)
     assert Records(tmp_path / "geomet.out").words("the header")[0] == "100"
+
+
+def test_delftships_contours_carry_the_hull_beyond_its_stations(tmp_path):
+    lines = (FILES / "delftship_waterlines.txt").read_text().splitlines()
+    # Without the last station, only the forward contour says where the bow ends.
+    lines[1] = "10"
+    file = saved(tmp_path, "\n".join(lines[:-2] + lines[-1:]).replace(".", ","), "a.txt")
+    assert run_json("inspect", file, "--length-pp=40", "--draft=2")["volume"] == pytest.approx(256)
+
+
+def test_a_mirrored_quarter_faces_outwards(tmp_path):
+    run_json("export", FILES / "quarter.toml", "--out", tmp_path / "a.stl")
+    corners = read_stl(tmp_path / "a.stl")
+    # Half a box, whose open sides lie in planes through the origin
+    assert np.linalg.det(corners).sum() / 6 == pytest.approx(60 * 6 * 3)
+
+
+@pytest.mark.slow
+def test_cad_loses_no_surface_and_names_no_user(tmp_path):
+    pytest.importorskip("OCP")
+    with pytest.raises(InputError, match="2 of its surfaces cannot be read"):
+        diffsea.read_hull(FILES / "bad_knots.igs", length_pp=40)
+    diffsea.write_hull(file := tmp_path / "a.igs", shapes.box())
+    header = "".join(line[:72].strip() for line in file.read_text().splitlines() if line[72] == "G")
+    assert header.endswith(",;") and f"H{getpass.getuser()}," not in header
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        (",sea.hs,sea.tp\n0,3,8\n1,4,9\n", None),
+        ("Designs, rev. 2\nrun;sea.hs;sea.tp\nA;3,0;8\nB;4,0;9\n", None),
+        ("sea.hs,sea.hs\n3,5\n4,6\n", "two columns hold sea.hs"),
+        ("sea.hs,\n3,8\n4,9\n", "column 2 has values but no heading"),
+        ("draft,sea.hs\n3,8\n4,9\n", "'draft' is no dotted path"),
+    ],
+)
+def test_a_file_of_designs(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause) if cause else contextlib.nullcontext():
+        found = designs._from_file(saved(tmp_path, text))
+        assert {path: list(c) for path, c in found.items()} == {"sea.hs": [3, 4], "sea.tp": [8, 9]}

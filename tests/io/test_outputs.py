@@ -1,8 +1,10 @@
 """One run's files are never mixed with another's."""
 
 import json
+import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -168,3 +170,33 @@ def test_a_killed_run_does_not_block_the_next(optimise, out):
         other.kill()
     assert refused.exit_code == 2 and "Another run is writing" in refused.stderr
     assert optimise(out).exit_code == 0 and set(contents(out)) == NEW | {"notes.txt"}
+
+
+@pytest.mark.parametrize("name", ["hull.csv", "hull.stl"])
+def test_a_rewritten_file_keeps_its_mode_and_its_link(tmp_path, name):
+    (real := tmp_path / f"real_{name}").touch(0o600)
+    (link := tmp_path / name).symlink_to(real)
+    diffsea.write_hull(link, diffsea.wigley())
+    assert link.is_symlink() and real.stat().st_size and real.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_rewritten_folder_keeps_its_modes_and_its_links(optimise, out, tmp_path):
+    (out / "offsets.csv").chmod(0o600)
+    (out / "report.html").rename(real := tmp_path / "published.html")
+    (out / "report.html").symlink_to(real)
+    assert optimise(out).exit_code == 0
+    assert (out / "offsets.csv").stat().st_mode & 0o777 == 0o600
+    assert (out / "report.html").is_symlink() and real.read_text() == "new page"
+
+
+@pytest.mark.skipif(os.name == "nt" or os.geteuid() != 0, reason="only root can be another user")
+def test_another_user_is_refused_and_leaves_the_lock():
+    with tempfile.TemporaryDirectory() as folder, reserved(file := Path(folder, "f.nc")):
+        os.chmod(folder, 0o777)
+        os.seteuid(65534)
+        try:
+            with pytest.raises(diffsea.InputError, match="Another run is writing"), reserved(file):
+                pass
+        finally:
+            os.seteuid(0)
+        assert os.listdir(folder) == [".f.nc.lock"]

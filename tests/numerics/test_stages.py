@@ -37,9 +37,10 @@ def chain(x, gains):
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr(compiling, "LOADED", {})
-    monkeypatch.setattr(compiling, "_folder", lambda: tmp_path)
+    monkeypatch.setattr("diffsea.cache.folder", lambda: tmp_path)
+    (tmp_path / "traces").mkdir()
     TRACED.clear()
-    return tmp_path
+    return tmp_path / "traces"
 
 
 def test_a_direct_call_gives_plain_jax_arrays():

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.io.files import PathLike
-from diffsea.io.hulls.meshes import check_triangles, welded
+from diffsea.io.hulls.meshes import welded
 
 if TYPE_CHECKING:
     from diffsea.io.hulls.splines import Spline
@@ -130,7 +131,8 @@ def triangles(occ: Any, shape: Any, oriented: bool = False) -> list[np.ndarray]:
                 raise InputError("one of its surfaces cannot be meshed. Export an STL mesh.")
             found.append(np.empty((0, 3, 3)))
             continue
-        check_triangles(count := count + mesh.NbTriangles())
+        count += mesh.NbTriangles()
+        sizes.check(triangles=count)
         move, turned = place.Transformation(), face.Orientation() == orientations(occ)[1]
         nodes = [mesh.Node(i + 1).Transformed(move).Coord() for i in range(mesh.NbNodes())]
         corners = [mesh.Triangle(i + 1).Get() for i in range(mesh.NbTriangles())]
@@ -190,6 +192,9 @@ def write(occ: Any, path: PathLike, shape: Any, kind: str, unit: str) -> None:
         # Only IGES's boundary representation keeps faces sewn. More programs read loose faces.
         writer = occ.IGESControl.IGESControl_Writer(name, int(bool(parts(occ, shape, "Shell"))))
         done = writer.AddShape(shape)
+        header = writer.Model().GlobalSection()
+        header.SetAuthorName(occ.TCollection.TCollection_HAsciiString(""))  # was the user's login
+        writer.Model().SetGlobalSection(header)
         writer.ComputeModel()
         done = done and writer.Write(str(path))
     else:

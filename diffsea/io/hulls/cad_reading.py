@@ -69,9 +69,9 @@ def _drop_invisible(occ: Any, entities: list[Any]) -> int:
 def _check_none_lost(reader: Any, entities: list[Any]) -> None:
     """OpenCASCADE passes over a surface that it cannot read, even in a group that it calls read."""
     process, model = reader.WS().TransferReader().TransientProcess(), reader.Model()
-    made = {
-        process.Mapped(i): process.MapItem(i).HasResult() for i in range(1, process.NbMapped() + 1)
-    }
+    results = {process.Mapped(i): process.MapItem(i) for i in range(1, process.NbMapped() + 1)}
+    # A surface with bad knots has a result, which is empty.
+    made = {e: r.HasResult() and not r.Check().HasFailed() for e, r in results.items()}
     wanted = _listed(reader, "RootForTransfer", "NbRootsForTransfer")
     wanted += [e for i, e in enumerate(entities, 1) if model.IsErrorEntity(i)]
     wanted += [e for whole in made for way in _MEMBERS.items() for e in _listed(whole, *way)]

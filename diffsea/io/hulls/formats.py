@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, check_choice, note, suggest
+from diffsea.errors import InputError, check_choice, located, note, suggest
 from diffsea.hull.offsets import Hull, rising
 from diffsea.io import kinds
-from diffsea.io.files import PathLike, ending, located, opening, write_text
-from diffsea.io.hulls import cad, classic_tables, meshes, point_tables, section_files
+from diffsea.io.files import PathLike, ending, opening, write_text
+from diffsea.io.hulls import cad, classic_tables, delftship, meshes, point_tables, section_files
 from diffsea.io.hulls.axes import check_mesh, construction_planes
 from diffsea.io.hulls.cad_reading import read_surfaces
 from diffsea.io.hulls.parents import Parent, digest
@@ -32,6 +32,7 @@ FORMATS = {
     "off": "OFF mesh",
     "glb": "glTF mesh",
     "sections": "list of sections",
+    "delftship": "DELFTship table of offsets",
     "nemoh": "Nemoh panels",
     "iges": "IGES surfaces",
     "step": "STEP surfaces",
@@ -41,6 +42,7 @@ _SECTIONS = {
     "mgf": section_files.read_mgf,
     "gf": section_files.read_ghs,
     "sections": section_files.read_sections,
+    "delftship": delftship.read_waterlines,
 }
 _TABLES = {"points": point_tables.read_long, "table": classic_tables.read_classic}
 _ONLY_FOR = {
@@ -76,6 +78,8 @@ def named_format(path: PathLike) -> str | None:
     geomet = re.match(r"(?i)\s*\d+[\s,]+\.?(t|f|true|false)\.?[\s,]+[\d.]", start)
     if geomet or Path(path).name.lower() == "geomet.out":
         return "pdstrip"
+    if delftship.opens_with_flags(start):
+        return "delftship"
     if meshes.opens_with_nodes(start):
         return "nemoh"
     return "sections" if section_files.opens_with_sections(start) else None

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.io.hulls.point_tables import STATION_NAMES, X_NAMES
-from diffsea.io.hulls.stations import check_size
 from diffsea.io.kinds import unknown_format
 from diffsea.io.tables.table import HEAD, Row, TextTable, is_comment, is_number, split_heading
 
@@ -93,7 +93,7 @@ def grid_rows(table: TextTable, notes: list[str], declared: bool) -> list[Row]:
             "No header names the columns x, y, z, and there is no table by station and waterline. "
             "If it is a hull, add a header, or set file_format."
         )
-    check_size(len(table.rows) - 50, len(top[start].cells) - 2)
+    sizes.check(stations=max(len(table.rows) - 50, len(top[start].cells) - 2))
     rows = [row for row in table.rows if not is_comment(row)][start:]
     while len(rows) > 2 and not any(map(is_number, rows[-1].cells)) and not numeric(rows[-1]):
         rows.pop()

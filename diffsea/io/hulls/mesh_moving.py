@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from diffsea.io.hulls.meshes import MAX_TRIANGLES, area_vectors, unit, welded
+from diffsea import sizes
+from diffsea.io.hulls.meshes import area_vectors, unit, welded
 
 Move = Callable[[np.ndarray], np.ndarray]  # of points, (..., 3)
 
@@ -55,7 +56,7 @@ def displaced(
     misses, still = _misses(corners, move)
     for _ in range(40):
         bad = (misses * (1 + still)).max(axis=1) > tolerance
-        if not bad.any() or len(corners) + 3 * bad.sum() > MAX_TRIANGLES:
+        if not bad.any() or len(corners) + 3 * bad.sum() > sizes.most("triangles"):
             break
         worst = misses[:, :9].argmax(axis=1) // 3
         finer, old = halved(corners, bad[:, None] & (worst[:, None] == np.arange(3)))

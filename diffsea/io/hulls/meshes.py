@@ -2,24 +2,14 @@
 
 import io
 import re
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike, ending, read_bytes
+from diffsea.io.files import PathLike, opening, read_bytes, read_text
 from diffsea.io.hulls.section_files import Records
-
-MAX_TRIANGLES = 2_000_000
-FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-
-
-def check_triangles(triangles: int) -> None:
-    if triangles > MAX_TRIANGLES:
-        raise InputError(
-            f"There are {triangles:,} triangles, and the limit is {MAX_TRIANGLES:,}. "
-            "Export a coarser mesh."
-        )
 
 
 def welded(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,72 +38,6 @@ def segments_at(corners: np.ndarray, x: float) -> np.ndarray:
     return points[:, 1:].reshape(-1, 2, 2)
 
 
-def _vertex(file: Records, words: list[str]) -> list[float]:
-    if len(words) < 4:
-        raise file.fail("a vertex needs x, y and z. Check that the file was saved whole.")
-    return [file.number(word.replace(",", "."), "a coordinate") for word in words[1:4]]
-
-
-def read_stl(path: PathLike) -> np.ndarray:
-    raw = read_bytes(path)
-    count = int.from_bytes(raw[80:84], "little")
-    size = 84 + count * FACET.itemsize
-    # A binary file may start with "solid" too, so its size decides.
-    if count and size <= len(raw) < size + FACET.itemsize:
-        check_triangles(count)
-        with np.errstate(invalid="ignore"):
-            return np.frombuffer(raw, FACET, count, 84)["corners"].astype(float)
-    if b"facet" not in raw[:2000].replace(b"\0", b"").lower():
-        raise InputError(
-            f"As binary STL with {count:,} triangles it should have {size:,} bytes, but it has "
-            f"{len(raw):,}, and it is not text STL. Export it again."
-        )
-    check_triangles(raw.count(b"endfacet"))
-    file, corners, facet, last = Records(path), [], [], ""
-    while not file.done:
-        if not (words := file.line("the end").lower().split()):
-            continue
-        last = words[0]
-        if last == "vertex":
-            facet.append(_vertex(file, words))
-        elif last == "endfacet":
-            if len(facet) != 3:
-                raise file.fail(f"a facet has {len(facet)} vertices. Give it three.")
-            corners.append(facet)
-            facet = []
-        elif last not in ("solid", "facet", "outer", "endloop", "endsolid", "color", "end"):
-            raise file.fail(f"'{last[:40]}' is not a word of STL. Export the file again.")
-    if facet or last not in ("endsolid", "end"):
-        raise file.fail("the file ends before 'endsolid'. Check that it was saved whole.")
-    return np.array(corners).reshape(-1, 3, 3)
-
-
-def read_obj(path: PathLike) -> np.ndarray:
-    file, vertices, faces = Records(path), [], []
-    check_triangles(sum(line.startswith("f ") for line in file.lines))
-    while not file.done:
-        words = file.line("the end").split("#")[0].split()
-        while words[-1:] == ["\\"]:
-            words[-1:] = file.line("the rest of the line").split()
-        if words[:1] == ["v"]:
-            vertices.append(_vertex(file, words))
-        elif words[:1] == ["f"]:
-            listed = [int(file.number(w.split("/")[0], "a vertex's number")) for w in words[1:]]
-            # Negative numbers count back from the latest vertex.
-            face = [n - 1 if n > 0 else len(vertices) + n for n in listed]
-            if len(face) < 3 or min(face) < 0 or max(face) >= len(vertices):
-                raise file.fail("a face needs three or more of the vertices above it. Correct it.")
-            faces += [(face[0], face[i], face[i + 1]) for i in range(1, len(face) - 1)]
-            check_triangles(len(faces))
-    if not faces:
-        raise file.fail("the file ends without faces. Export a polygon mesh, not NURBS surfaces.")
-    if np.unique(faces).size < 0.9 * len(vertices):
-        raise file.fail(
-            "the file ends with many vertices in no face. Export the mesh alone, whole."
-        )
-    return np.array(vertices)[np.array(faces)]
-
-
 def read_gdf(path: PathLike) -> tuple[np.ndarray, str | None]:
     """WAMIT's low-order panels, and the unit of length in which its gravity is the Earth's."""
     file = Records(path)
@@ -123,11 +47,13 @@ def read_gdf(path: PathLike) -> tuple[np.ndarray, str | None]:
     words = file.words("the number of panels")
     if len(words) > 1 and words[1].lstrip("-").isdigit() and words[1] != "0":
         raise file.fail("these are higher-order patches. Export low-order panels.")
-    count = file.count(file.number(words[0], "NPAN"), "the number of panels", MAX_TRIANGLES // 2)
+    count = file.count(
+        file.number(words[0], "NPAN"), "the number of panels", sizes.most("triangles") // 2
+    )
     panels = np.reshape(file.numbers(12 * count, f"the vertices of {count} panels"), (-1, 4, 3))
     corners = _halved(panels)
     if mirrored == 1:
-        corners = np.concatenate([corners, corners * [-1, 1, 1]])
+        corners = np.concatenate([corners, corners[:, ::-1] * [-1, 1, 1]])
     units = {"m": 9.81, "ft": 32.17, "cm": 981.0, "mm": 9810.0, "in": 386.1}
     return corners, next((unit for unit, g in units.items() if abs(gravity / g - 1) < 0.03), None)
 
@@ -141,7 +67,7 @@ def opens_with_nodes(start: str) -> bool:
 def read_nemoh(path: PathLike) -> np.ndarray:
     """Numbered nodes, then panels of four. A line of zeros ends each list."""
     file, nodes, panels = Records(path), {}, []
-    check_triangles(len(file.lines))
+    sizes.check(triangles=len(file.lines))
     file.numbers(2, "2 and the flag of symmetry")
     while (node := file.numbers(4, "a node's number, x, y and z"))[0]:
         nodes[node[0]] = node[1:]
@@ -156,30 +82,59 @@ def _halved(panels: np.ndarray) -> np.ndarray:
     return np.concatenate([panels[:, [0, 1, 2]], panels[:, [0, 2, 3]]])
 
 
-def mesh_library() -> Any:
-    try:
-        import trimesh
-    except ImportError:
-        raise InputError(
-            "This kind of mesh needs trimesh. Run pip install 'diffsea[mesh]', or export STL."
-        ) from None
-    return trimesh
+def statements(path: PathLike, words: str) -> list[tuple[str, str]]:
+    """The lines of text STL or OBJ that begin with one of these words: the word, and the rest."""
+    text = re.sub(r"\\[ \t]*\n", "", read_text(path))
+    return re.findall(rf"(?m)^[^\S\n]*({words})(?!\S)([^#\n]*)", text)
 
 
-def read_other_mesh(path: PathLike) -> np.ndarray:
-    trimesh = mesh_library()
-    raw = io.BytesIO(read_bytes(path))
+def is_text_stl(path: PathLike) -> bool:
+    return "endfacet" in opening(path).lower()
+
+
+def _plain_obj(path: PathLike) -> tuple[str, int]:
+    """Its vertices and triangles alone, and the count of those.
+
+    trimesh would reorder the polygons, and count negative numbers from the end of the file.
+    """
+    vertices, triangles = list[str](), []
+    for word, rest in statements(path, "v|f"):
+        if word == "v":
+            vertices.append(f"v {rest.replace(',', '.')}\n")
+            continue
+        listed = [int(corner.partition("/")[0]) for corner in rest.split()]
+        first, *others = (n if n > 0 else len(vertices) + n + 1 for n in listed)
+        triangles += [f"f {first} {b} {c}\n" for b, c in pairwise(others)]
+    return "".join(vertices + triangles), len(triangles)
+
+
+def _read_by_trimesh(path: PathLike, kind: str) -> np.ndarray:
+    import trimesh
+
+    raw, count = read_bytes(path), None
     try:
-        corners = trimesh.load_mesh(raw, ending(path)[1:], process=False).triangles
+        if kind == "obj":
+            text, count = _plain_obj(path)
+            raw = text.encode()
+        elif kind == "stl" and is_text_stl(path):
+            raw = read_text(path).lower().replace(",", ".").encode()
+            count = raw.count(b"outer loop")
+        sizes.check(triangles=len(raw) // 50 - 1 if kind == "stl" and not count else count or 0)
+        mesh = trimesh.load_mesh(io.BytesIO(raw), kind, process=False, maintain_order=True)
+        corners = np.asarray(mesh.triangles, float).reshape(len(mesh.faces), 3, 3)
+    except InputError:
+        raise
     except Exception as error:  # its parsers raise whatever they meet
-        raise InputError(f"The mesh cannot be read ({error}). Export it as STL.") from None
-    check_triangles(len(corners))
-    return np.asarray(corners, float)
+        raise InputError(f"The mesh cannot be read ({error}). Export it again, whole.") from None
+    sizes.check(triangles=len(corners))
+    used = np.unique(mesh.faces).size >= 0.9 * len(mesh.vertices) or kind != "obj"
+    if not (used and 0 < len(corners) == (count or len(corners))):
+        raise InputError("Some or all of its faces are missing. Export a polygon mesh, whole.")
+    return corners
 
 
 def read_mesh(path: PathLike, kind: str) -> tuple[np.ndarray, str | None]:
     """The triangles, and their unit if the file tells it."""
     if kind == "gdf":
         return read_gdf(path)
-    readers = {"stl": read_stl, "obj": read_obj, "nemoh": read_nemoh}
-    return readers.get(kind, read_other_mesh)(path), None
+    return read_nemoh(path) if kind == "nemoh" else _read_by_trimesh(path, kind), None

@@ -1,20 +1,19 @@
 """Tables of offsets with a row for each point."""
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.offsets import by_station
 from diffsea.io.hulls.contours import port_halves
-from diffsea.io.hulls.stations import MAX_STATIONS, FileKeys, Stations, check_size
+from diffsea.io.hulls.stations import FileKeys, Stations
 from diffsea.io.tables.table import (
     LENGTHS,
     Row,
     TextTable,
     convert,
-    find_header,
     is_comment,
     is_number,
     read_columns,
@@ -44,17 +43,6 @@ def is_long(table: TextTable) -> bool:
     return bool(_names(table)) or (repeats and all(map(is_number, rows[0])))
 
 
-def _check_early(table: TextTable, wanted: dict[str, tuple[str, ...]]) -> None:
-    """Stop at the row where the stations pass their limit."""
-    if len(table.rows) > MAX_STATIONS:
-        header, columns = find_header(table, wanted)
-        at, seen = columns["x"][0] if columns else 0, set[str]()
-        for row in islice(table.rows, (header or 0) + 1, None):
-            seen.update(row.cells[at : at + 1])
-            if len(seen) > MAX_STATIONS + 20:  # titles and remarks count too
-                check_size(len(seen), at_least=True)
-
-
 def read_long(table: TextTable, keys: FileKeys, length_pp: float | None) -> Stations:
     names, notes = _names(table), []
     numbered = bool(names & set(STATION_NAMES)) and not names & set(X_NAMES)
@@ -71,7 +59,6 @@ def read_long(table: TextTable, keys: FileKeys, length_pp: float | None) -> Stat
         if counted:
             rows = [Row(r.line, r.cells[1:] or r.cells) for r in table.rows if not is_comment(r)]
             table = replace(table, rows=rows)
-    _check_early(table, wanted)
     columns = list(read_columns(table, wanted).values())
     x, y, z = (convert(table, column, LENGTHS) for column in columns)
     units = [column.unit for column in columns if column.unit]
@@ -86,8 +73,9 @@ def read_long(table: TextTable, keys: FileKeys, length_pp: float | None) -> Stat
         raise InputError("The stations are numbered, with no x. Set station_spacing, in metres.")
     if keys.half_beam:
         y = columns[1].values * keys.half_beam
+    counts = np.unique(x, return_counts=True)[1]
+    sizes.check(stations=counts.size, points=counts.max())
     stations, contours = by_station(x / shared, np.c_[y, z] / shared)
-    check_size(len(stations), max(map(len, contours)))
     contours = port_halves(contours, keys.centreline, notes)
     for at, contour in zip(stations, contours, strict=True):
         if abs(np.diff(contour[:, 1])).sum() > 2.9 * np.ptp(contour[:, 1]):

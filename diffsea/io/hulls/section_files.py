@@ -5,21 +5,24 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.offsets import Hull
 from diffsea.io.files import PathLike, read_text
 from diffsea.io.hulls.contours import port_halves, without_decks
-from diffsea.io.hulls.stations import MAX_POINTS, MAX_STATIONS, FileKeys, Stations
+from diffsea.io.hulls.stations import FileKeys, Stations
 from diffsea.io.tables.table import is_number
 
+MAX_STATIONS, MAX_POINTS = sizes.most("stations"), sizes.most("points")
 PDSTRIP_SECTIONS = 100  # the most that it reads
 
 
 class Records:
     """A text file read as Fortran does: each record starts a line, and may run over several."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.path, self.lines, self.at = path, read_text(path).rstrip().split("\n"), 0
+    def __init__(self, path: PathLike, decimal_commas: bool = False) -> None:
+        text = read_text(path).replace(",", "." if decimal_commas else ",")
+        self.path, self.lines, self.at = path, text.rstrip().split("\n"), 0
 
     def fail(self, message: str) -> InputError:
         return InputError(f"{self.path}, line {self.at}: {message}")
@@ -59,6 +62,11 @@ class Records:
                 raise self.fail(f"too many numbers for {what}. Check the count above.")
             values += [self.number(word, what) for word in words[: count - len(values)]]
         return values
+
+    def contour(self, points: float, exact: bool = True) -> np.ndarray:
+        """So many lines of y and z."""
+        count = self.count(points, "the number of points", MAX_POINTS)
+        return np.array([self.numbers(2, "a point's y and z", exact) for _ in range(count)])
 
     def count(self, value: float, what: str, most: int, least: int = 1) -> int:
         if value != int(value) or not least <= value <= most:
@@ -151,10 +159,8 @@ def read_sections(path: PathLike, keys: FileKeys) -> Stations:
     while not file.done:
         file.count(len(contours) + 1, "the number of sections", MAX_STATIONS)
         at, points = file.numbers(2, "a section's x and count")
-        points = file.count(points, "the number of points", MAX_POINTS)
         x.append(at)
-        pairs = [file.numbers(2, "a point's y and z", exact=True) for _ in range(points)]
-        contours.append(np.array(pairs))
+        contours.append(file.contour(points))
     read = Stations(np.array(x), [])
     read.contours = port_halves(contours, keys.centreline, read.notes)
     return read
@@ -185,10 +191,8 @@ def read_mgf(path: PathLike, keys: FileKeys) -> Stations:
     while not file.done or len(x) < 2:
         file.count(len(x) + 1, "the number of sections", MAX_STATIONS)
         _, at, points = file.numbers(3, "a section's number, x and count", exact=True)
-        points = file.count(points, "the number of points", MAX_POINTS)
         x.append(at)
-        pairs = [file.numbers(2, "a point's y and z", exact=True) for _ in range(points)]
-        contours.append(np.array(pairs))
+        contours.append(file.contour(points))
     read = Stations(np.array(x), [], "m", x_direction="aft", x_origin="midship", length_pp=length)
     read.contours = port_halves(contours, keys.centreline, read.notes)
     return read
@@ -199,9 +203,8 @@ def _ghs_shape(file: Records) -> tuple[np.ndarray, list[np.ndarray]]:
     (count,) = file.numbers(1, "the number of sections")
     for _ in range(file.count(count, "the number of sections", MAX_STATIONS)):
         at, points = file.numbers(2, "a section's x and count")
-        points = file.count(points, "the number of points", MAX_POINTS)
         x.append(at)
-        contours.append(np.array([file.numbers(2, "a point's y and z") for _ in range(points)]))
+        contours.append(file.contour(points, exact=False))
     return np.array(x), contours
 
 

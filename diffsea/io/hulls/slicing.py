@@ -11,13 +11,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.io.hulls.axes import port_side
 from diffsea.io.hulls.contours import thinned, without_decks
 from diffsea.io.hulls.meshes import segments_at
 from diffsea.io.hulls.plausible import check_monohull, layer_areas, likely_waterlines
 from diffsea.io.hulls.recesses import has_deck, without_recesses
-from diffsea.io.hulls.stations import FileKeys, Stations, check_size
+from diffsea.io.hulls.stations import FileKeys, Stations
 
 # For each choice of `cuts`: their number, and the points on each.
 SIZES = {"immersed": (64, 48), "fitted": (41, 32), "fixed": (41, 32)}
@@ -187,7 +188,7 @@ def sliced(
     count = usual if keys.stations is None else keys.stations
     if not isinstance(count, int) or count < 3:
         raise InputError(f"stations is {count}. For a mesh, give the number of cuts, from 3.")
-    check_size(count)
+    sizes.check(stations=count)
     aft, fore = corners[:, :, 0].min(axis=1), corners[:, :, 0].max(axis=1)
     size = max(corners[:, :, 1].max(), np.ptp(corners[:, :, 2]))
     # Closer at the ends, and just inside them, so that a transom has its full section.

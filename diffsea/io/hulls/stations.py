@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.offsets import Hull
 from diffsea.io.hulls import plausible
 from diffsea.io.hulls.contours import carried_up
 from diffsea.io.tables.table import LENGTHS
-from diffsea.numerics import checks
+from diffsea.numerics import checks, ranges
 
-MAX_STATIONS, MAX_POINTS = 2_000, 2_000
 # Where x = 0 may lie, as a fraction of Lpp forward of the aft perpendicular.
 ORIGINS = {"ap": 0.0, "midship": 0.5, "fp": 1.0}
 _PLACES = {"ap": "the aft perpendicular", "midship": "midship", "fp": "the forward perpendicular"}
@@ -102,19 +102,6 @@ class Stations:
     whole: bool = False  # whether that mesh has both sides
     ends: np.ndarray | None = None  # its least and greatest x, on each likely waterline
     closed: bool = False  # whether it has a deck
-
-
-def check_size(stations: int, points: int = 0, at_least: bool = False) -> None:
-    if stations > MAX_STATIONS:
-        count = f"over {MAX_STATIONS:,}" if at_least else f"{stations:,}"
-        raise InputError(
-            f"There are {count} stations, and the limit is {MAX_STATIONS:,}. "
-            "Export fewer, and give all the points of a station the same x."
-        )
-    if points > MAX_POINTS:
-        raise InputError(
-            f"A station has {points:,} points, and the limit is {MAX_POINTS:,}. Export fewer."
-        )
 
 
 def fits(span: float, length_pp: float) -> bool:
@@ -275,7 +262,7 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
             "A hull needs two or more stations, with two or more points on a station. "
             "Give all the points of a station the same x, and check that the file is whole."
         )
-    check_size(len(read.x), max(map(len, read.contours)))
+    sizes.check(stations=len(read.x), points=max(map(len, read.contours)))
     factor = keys.file_scale or 1.0
     own = read.length_pp and read.length_pp * factor
     if length_pp and own and abs(length_pp / own - 1) > 0.01:
@@ -291,6 +278,7 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
     if length_pp is None:
         length_pp = float(np.ptp(read.x)) * metres
         read.notes.append(f"No length_pp was given: the stations' span, {length_pp:g} m, is used.")
+    ranges.check("hull", ranges.size_for(length_pp), depth=keys.depth)
     x, scale, axes = _along(read, keys, metres, length_pp)
     # The readers have turned z upwards, so the file's z of the baseline turns with it.
     upwards = -1 if (keys.up_axis or "").startswith("-") else 1

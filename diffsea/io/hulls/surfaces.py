@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
+from diffsea.errors import InputError, located, warn
 from diffsea.hull.offsets import Hull
-from diffsea.io.files import PathLike, located, replacing
+from diffsea.io.files import PathLike, replacing
 from diffsea.io.hulls import cad, cad_moving, closeness, loft, mesh_moving, mesh_writing, plating
 from diffsea.io.hulls.cad_reading import read_surfaces
 from diffsea.io.hulls.meshes import area_vectors
@@ -22,6 +22,7 @@ _PROMISED, _FACES, _ONE_FACE, _TRIANGLES = 2e-4, 2e-5, 5e-5, 1.7e-4
 _FAR, _VOLUME = 1e-3, 0.005  # warned of: an offset's distance, and the change of volume
 _MOST_FACETS = 20_000  # that a CAD file is given as faces
 AXES = {"parent": "the parent's axes and unit", "diffsea": "diffsea's axes and metres"}
+AXES["gltf"] = "metres, with x forward and y up"
 SOURCES = {
     "parent": "the parent's own surfaces, moved",
     "loft": "a loft through the offsets",
@@ -154,7 +155,8 @@ class Surfaces:
         With `own_axes`, CAD from CAD and a mesh from a mesh keep the parent's unit and axes.
         """
         name, kind = Path(path).name, Path(path).suffix.lower()[1:]
-        own_axes = bool(own_axes and self.parent and self.parent.is_cad == (kind in cad.ENDINGS))
+        alike = self.parent and self.parent.is_cad == (kind in cad.ENDINGS)
+        own_axes = bool(own_axes and alike and kind != "glb")
         if self.draft is not None and not self.draft > np.min(self.hull.z):
             raise InputError(f"{path}: the draft is below the keel. Give a deeper one, or none.")
         with located(path), replacing(path) as scratch:
@@ -181,7 +183,7 @@ class Surfaces:
         return {
             "file": name,
             "source": source,
-            "axes": "parent" if own_axes else "diffsea",
+            "axes": "parent" if own_axes else "gltf" if kind == "glb" else "diffsea",
             "distance": distance,
             "distance_at": place.tolist(),
             "volume_change": change,

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.files import PathLike, ending, located, opening
+from diffsea import sizes
+from diffsea.errors import InputError, check_choice, located, warn
+from diffsea.io.files import PathLike, ending, opening
 from diffsea.io.raos import hydrostar, netcdf, orcaflex_model, orcaflex_text, programs, tables
-from diffsea.io.raos.raw import AXES, CONVENTIONS, MAX_FREQUENCIES, Raw
+from diffsea.io.raos.raw import AXES, CONVENTIONS, Raw
 from diffsea.motions.vessel import DOFS
 from diffsea.numerics.constants import GRAVITY
 from diffsea.solvers.settings import Solver
@@ -76,8 +77,9 @@ def _converted(raw: Raw, known: dict[str, Any], g: float) -> Raw:
         raise InputError(f"a frequency or period is {raw.frequencies.min():g}. Remove it.")
     turns = 1 / raw.frequencies if unit == "s" else raw.frequencies
     omega = turns * (1.0 if unit == "rad/s" else 2 * np.pi)
-    if not 2 <= np.unique(omega).size <= MAX_FREQUENCIES:
-        raise InputError(f"it has {omega.size} frequencies. Give 2 to {MAX_FREQUENCIES}.")
+    sizes.check(omega=omega.size)
+    if np.unique(omega).size < 2:
+        raise InputError("it has only one frequency. Give two or more.")
     headings = np.radians(raw.headings) if known["heading_unit"] == "deg" else raw.headings
     if np.abs(headings).max() > 4 * np.pi:
         raise InputError(f"a heading is {np.abs(raw.headings).max():g}. Check heading_unit.")

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
-from diffsea.io.files import ending, located, opening, read_text
-from diffsea.io.raos.raw import OURS, Raw, check_size, gridded, numbers, stated_speed
+from diffsea import sizes
+from diffsea.errors import InputError, located, warn
+from diffsea.io.files import ending, opening, read_text
+from diffsea.io.raos.raw import OURS, Raw, gridded, numbers, stated_speed
 from diffsea.numerics.constants import KNOT
 
 _NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"
@@ -108,7 +109,7 @@ def _motion(path: Path) -> _Motion:
             raise InputError("it ends before #ENDFILE. Check that it was saved whole.")
         settings = {key: _setting(header, key) for key in _SETTINGS}
     count, rows = len(headings), []
-    check_size(path, count * len(lines))
+    sizes.check(raos=count * len(lines))
     # Frequencies of 0 and −1 stand for the limits, and hold no motions.
     for n, line in (row for row in lines if not re.match(r"#|(-1|0)\.?0*\s", row[1])):
         what = f"a frequency, {count} amplitudes and {count} phases"

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError, warn
 from diffsea.io.netcdf import open_netcdf
-from diffsea.io.raos.raw import OURS, Raw, check_size
+from diffsea.io.raos.raw import OURS, Raw
 from diffsea.motions.equations import impedance
 from diffsea.motions.vessel import DOFS
 
@@ -80,7 +81,7 @@ def _capytaine(path: Path, data: "Dataset", keys: dict[str, Any]) -> Raw:
     data = data.squeeze([name for name, n in data.sizes.items() if n == 1 and name not in kept])
     data = data.isel({along: np.isfinite(data["omega"].values) & (data["omega"].values > 0)})
     omega, force = data["omega"], sum((data[name] for name in forces[1:]), data[forces[0]])
-    check_size(path, force.size // 2)
+    sizes.check(raos=force.size // 2)
     if "complex" in force.dims:
         force = force.sel(complex="re", drop=True) + 1j * force.sel(complex="im", drop=True)
     # Capytaine's time factor is exp(−iωt), so its forces are the conjugates of ours.

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.raos.raw import Grid, check_size, gridded
+from diffsea.io.raos.raw import Grid, gridded
 from diffsea.io.tables.table import LENGTHS
 from diffsea.solvers.table.rao_grid import one_sided
 
@@ -107,7 +108,7 @@ def on_one_grid(path: Path, curves: Curves, dofs: list[int], speed: float, notes
             raise InputError(f"direction {direction:g} needs two or more periods, each once.")
         curves[direction] = np.sort(at[kept]), values[:, kept[np.argsort(at[kept])]]
     every = np.unique(np.concatenate([at for at, _ in curves.values()]))
-    check_size(path, every.size * len(curves) * len(dofs))
+    sizes.check(raos=every.size * len(curves) * len(dofs))
     if any(at.size < every.size for at, _ in curves.values()):
         inside = np.all([(every >= at[0]) & (every <= at[-1]) for at, _ in curves.values()], axis=0)
         every = every[inside]

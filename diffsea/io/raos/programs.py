@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError, warn
 from diffsea.io.files import read_text
-from diffsea.io.raos.raw import OURS, Grid, Raw, check_size, gridded, numbers
+from diffsea.io.raos.raw import OURS, Grid, Raw, gridded, numbers
 
 _FLOAT = r"\s*([-+]?\d*\.\d+(?:E[-+]?\d+)?)"
 
@@ -30,7 +31,7 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
     if any(n < 1 or n % 1 for n in counts):
         raise InputError(f"{path}, line {at}: these are not counts. Export the file again.")
     speeds, headings, frequencies, dofs = map(int, counts)
-    check_size(f"{path}, line {at}", speeds * headings * frequencies * dofs)
+    sizes.check(raos=speeds * headings * frequencies * dofs)
     lines, labels, values, points = [], [], [], set()
     for _ in range(speeds):
         speed, _sinkage, _trim, x, z = take(5, "speed, sinkage, trim and the motions' x and z")
@@ -52,13 +53,13 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
     if extra := next(rest, None):
         raise InputError(f"{path}, line {extra[0]}: more RAOs than were counted. Export it again.")
     own = dict(head_seas_deg=0, waves_at_90_from="port", axes="aft_starboard_up")
-    sizes = dict(length_pp=length, beam=beam, draft=draft, g=g)
+    lengths = dict(length_pp=length, beam=beam, draft=draft, g=g)
     return Raw(
         "VERES .re1",
         *gridded(path, lines, labels, values),
         conventions=OURS | own,
         lever=np.array([x - lcg, 0.0, vcg - z]),
-        particulars=sizes | {"centre_of_gravity": [length / 2 - lcg, 0.0, vcg]},
+        particulars=lengths | {"centre_of_gravity": [length / 2 - lcg, 0.0, vcg]},
         notes=["Sinkage and trim at speed are not used."]
         + ["Dofs above 6 are not used."] * (dofs > 6),
     )
@@ -66,7 +67,7 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
 
 def _wamit_rows(path: Path) -> tuple[Grid, list[str]]:
     text = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
-    check_size(path, len(text))
+    sizes.check(raos=len(text))
     lines, labels, values, notes = [], [], [], set()
     for n, line in text[1:] if text and "WAMIT" in text[0][1].upper() else text:
         what = "period, heading, mode, modulus, phase, real and imaginary part"

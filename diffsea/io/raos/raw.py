@@ -10,8 +10,6 @@ from diffsea.errors import InputError
 from diffsea.io.files import PathLike
 from diffsea.motions.vessel import DOFS
 
-MAX_VALUES = 2_000_000
-MAX_FREQUENCIES = 5000
 AXES = {
     "forward_port_up": (1, 1, 1),
     "forward_starboard_down": (1, -1, -1),
@@ -62,11 +60,6 @@ class Raw:
     # Headings (deg) that are reflections about that point, with their signs on `wave_offset`.
     images: dict[float, np.ndarray] = field(default_factory=dict)
     off_centre: float = 0.0  # that point's y in the file's own axes
-
-
-def check_size(path: PathLike, count: int) -> None:
-    if count > MAX_VALUES:
-        raise InputError(f"{path}: more than {MAX_VALUES:,} RAOs. Export them more coarsely.")
 
 
 def gridded(path: PathLike, lines: Sequence[int], labels: Any, values: Any) -> Grid:

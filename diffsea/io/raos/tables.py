@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice, suggest
-from diffsea.io.raos.raw import OURS, Raw, check_size, gridded
+from diffsea.io.raos.raw import OURS, Raw, gridded
 from diffsea.io.results import RAO_COLUMNS
 from diffsea.io.tables.table import Row, TextTable, is_comment, read_table
 from diffsea.motions.vessel import DOFS
@@ -95,7 +96,7 @@ def holds_raos(table: TextTable) -> bool:
 
 def read_plain(path: Path, keys: dict[str, Any]) -> Raw:
     table = read_table(path)
-    check_size(path, len(table.rows))
+    sizes.check(raos=len(table.rows))
     if header := _header(table):
         return _long(table, *header, keys)
     if first := _first_complex(table):
@@ -122,7 +123,7 @@ def _matrix(table: TextTable, first: int, keys: dict[str, Any]) -> Raw:
     """Frequencies down the first column, headings along the first row."""
     top, rows = table.rows[first - 1], [row for row in table.rows[first:] if not is_comment(row)]
     width = max(i for i, cell in enumerate(rows[0].cells) if cell)
-    check_size(table.path, width * len(rows))
+    sizes.check(raos=width * len(rows))
     filled = [i for i, cell in enumerate(top.cells) if cell]
     if len(filled) - width not in (0, 1):
         raise table.fail(rows[0], "the row above needs one heading for each cell. Correct either.")

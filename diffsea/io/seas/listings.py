@@ -12,9 +12,8 @@ from diffsea.errors import InputError, warn
 from diffsea.io.files import PathLike
 from diffsea.io.netcdf import open_netcdf
 from diffsea.io.seas import labels
-from diffsea.io.tables.table import HEAD, Row, TextTable, is_comment, is_number
+from diffsea.io.tables.table import HEAD, MISSING, Row, TextTable, is_comment, is_number
 
-_BLANKS = {"", "-", "--", "–", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "<na>"}
 # A number, a date or a class such as 2-3 m, but not a heading such as '10 m wind'.
 _VALUE = re.compile(r"\d[\d\W]*((to|t|e)[\d\W]+)?(s|sec|m|ft|z)?[\d\W]*", re.I)
 _YEAR_FIRST = re.compile(r"(?:1[89]|2[01])\d\d(?:[-/.](\d\d?)[-/.]|(\d\d)\d\d)")
@@ -73,10 +72,7 @@ def header_row(table: TextTable, named: Collection[str | int] = ()) -> int | Non
 def _numbers(table: TextTable, rows: list[Row], column: int) -> np.ndarray:
     if any(row.cells[column].endswith("%") for row in rows):
         rows = [Row(row.line, [cell.rstrip("% ") for cell in row.cells]) for row in rows]
-    given = [i for i, row in enumerate(rows) if row.cells[column].lower() not in _BLANKS]
-    values = np.full(len(rows), np.nan)
-    values[given] = table.column([rows[i] for i in given], column)
-    return values
+    return table.with_gaps(rows, column)
 
 
 def _months(table: TextTable, rows: list[Row], column: int) -> np.ndarray:
@@ -153,7 +149,7 @@ def _are_units(cells: list[str], top: list[str]) -> bool:
     if set(said) == {"-"}:
         return True
     heights = [c for c, name in zip(cells, top, strict=True) if c and labels.quantity(name) == "hs"]
-    return any(cell.lower() not in _BLANKS - {"mm"} | {"1"} for cell in heights or said)
+    return any(cell.lower() not in MISSING - {"mm"} | {"1"} for cell in heights or said)
 
 
 def table_listing(table: TextTable, start: int) -> Listing:

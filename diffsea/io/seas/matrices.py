@@ -43,7 +43,7 @@ def _classes(table: TextTable, cells: list[tuple[int, str]]) -> tuple[np.ndarray
 
 def _weight(table: TextTable, row: Row, column: int) -> float:
     """A blank is how such tables write that nothing was seen."""
-    cell = row.cells[column].rstrip("% ") if column < len(row.cells) else ""
+    cell = row.cell(column).rstrip("% ")
     blank = cell in ("", "-", "–")
     return 0.0 if blank else table.number(Row(row.line, [""] * column + [cell]), column)
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from jaxtyping import ArrayLike
 
-from diffsea.errors import InputError, check_choice, note
-from diffsea.io.files import PathLike, located
+from diffsea.errors import InputError, check_choice, located, note
+from diffsea.io.files import PathLike
 from diffsea.io.netcdf import is_netcdf
 from diffsea.io.seas import directions, labels, listings
 from diffsea.io.seas.columns import check_names

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from diffsea.errors import InputError
-from diffsea.io.files import PathLike, ending, located, opening, unpacked
+from diffsea.errors import InputError, located
+from diffsea.io.files import PathLike, ending, opening, unpacked
 from diffsea.io.netcdf import is_netcdf, open_netcdf
 from diffsea.io.seas import directions, labels, listings
 from diffsea.io.tables.table import HEAD, TextTable, read_columns, read_table, split_heading

@@ -1,28 +1,30 @@
 """The one way in for tables of numbers."""
 
 import csv
+import io
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from diffsea.errors import InputError
-from diffsea.io.files import PathLike, located, read_bytes, read_text
+from diffsea import sizes
+from diffsea.errors import InputError, located
+from diffsea.io.files import PathLike, read_bytes, read_text
 from diffsea.io.tables.sheets import read_sheet
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-MAX_ROWS = 5_000_000
 HEAD = 500  # the rows among which a header is sought
+MISSING = {"", "-", "--", "–", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "<na>"}
 _TYPOGRAPHY = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 _SPELLINGS = {"metre": "m", "meter": "m", "feet": "ft", "foot": "ft", "inch": "in", "inche": "in"}
 _NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[ ',.])\d{3}((?P=group)\d{3})*(?!(?P=group))([.,]\d+)?"
 )
+_UNIT = re.compile(r"(?<=[^\s)\]]) +[(\[][^)\]\n]{0,40}[)\]]")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
 
 
@@ -30,63 +32,12 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 def is_number(cell: str) -> bool:
     return len(cell) < 100 and bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        if '"' not in line and "(" not in line and "[" not in line:
-            return line.split()
-        # A unit stays with its name.
-        return [
-            cell.strip('"')
-            for cell in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?', line)
-        ]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"{error}. Check the quotation marks.") from None
-    return [cell.strip() for cell in parts]
-
-
-class _Rows(Sequence[Row]):
-    """Lines that are split when first asked for, so that a file can be refused by its start."""
-
-    def __init__(self, lines: list[tuple[int, str]], delimiter: str) -> None:
-        self.delimiter = delimiter
-        self.items: list[Any] = list(lines)
-
-    def __len__(self) -> int:
-        return len(self.items)
-
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[i] for i in range(*index.indices(len(self)))]
-        if type(item := self.items[index]) is not Row:
-            item = self.items[index] = Row(item[0], _split(item[1], self.delimiter))
-        return item
-
-
-def _delimiter(lines: Sequence[str]) -> str:
-    """The one that leaves the most lines made of numbers. Commas lose ties: they may be decimal."""
-
-    def score(delimiter: str) -> float:
-        rows = [[cell for cell in _split(line, delimiter) if cell.strip("-–—")] for line in lines]
-        fractions = (sum(map(is_number, row)) / len(row) for row in rows if len(row) > 1)
-        # Dates and text may outnumber the numbers. Such lines count half, if they are of one width.
-        widths = Counter(
-            len(_split(line, delimiter))
-            for line, row in zip(lines, rows, strict=True)
-            if sum(is_number(cell) and cell[-1] != "," for cell in row) > 1
-        )
-        mixed = max(widths.values(), default=0) / 2
-        return max(sum(fraction for fraction in fractions if fraction > 0.5), mixed)
-
-    return max("\t; ,|", key=score)
 
 
 @dataclass(frozen=True)
@@ -94,7 +45,7 @@ class TextTable:
     """The cells of a file's rows, without blank rows and comments."""
 
     path: PathLike
-    rows: Sequence[Row]
+    rows: list[Row]
     decimal: str
     delimiter: str = ","
     notes: list[str] = field(default_factory=list)
@@ -103,7 +54,7 @@ class TextTable:
         return InputError(f"{self.path}, line {row.line}: {message}")
 
     def number(self, row: Row, column: int) -> float:
-        cell = row.cells[column] if column < len(row.cells) else ""
+        cell = row.cell(column)
         grouped = _GROUPED.fullmatch(cell)
         text = (
             cell.replace(grouped["group"], "")
@@ -119,9 +70,16 @@ class TextTable:
             row, f"column {column + 1} {found}. Put a finite number there, or remove the row."
         )
 
+    def with_gaps(self, rows: Sequence[Row], column: int) -> np.ndarray:
+        """`number` of each row, and NaN where it is marked as missing."""
+        given = [i for i, row in enumerate(rows) if row.cell(column).lower() not in MISSING]
+        values = np.full(len(rows), np.nan)
+        values[given] = self.column([rows[i] for i in given], column)
+        return values
+
     def column(self, rows: Sequence[Row], column: int) -> np.ndarray:
         """`number` of each row."""
-        cells = [row.cells[column] if column < len(row.cells) else "" for row in rows]
+        cells = [row.cell(column) for row in rows]
         text = "\n".join(cells)
         if not re.search(rf"[^-+\deE\n{self.decimal}]", text):
             with suppress(ValueError):
@@ -130,23 +88,32 @@ class TextTable:
         return np.array([self.number(row, column) for row in rows])
 
 
-def _text_rows(path: PathLike) -> tuple[Sequence[Row], str]:
-    text = read_text(path)
-    text = text if text.isascii() else text.translate(_TYPOGRAPHY)
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"{path}: more than {MAX_ROWS:,} rows. Export fewer.")
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    with located(path):
-        delimiter = _delimiter([line[:2000] for _, line in lines[:: len(lines) // 200 + 1]])
-    if not (lines := [pair for pair in lines if pair[1].strip(f'{delimiter}" \t').strip()]):
-        raise InputError(f"{path}: the file is empty. Check that it was saved.")
-    return _Rows(lines, delimiter), delimiter
+def _text_rows(path: PathLike) -> tuple[list[Row], str]:
+    from clevercsv import Sniffer
+
+    text = read_text(path).translate(_TYPOGRAPHY)
+    sizes.check(rows=text.count("\n"))
+    lines = text.split("\n")
+    # Quotation marks are left out, since the sample may part them.
+    sample = (re.sub('"[^"]*"|"', "0", line[:300]) for line in lines[:: len(lines) // 100 + 1])
+    dialect = Sniffer().sniff(re.sub(" +", " ", "\n".join(map(str.strip, sample))), list("\t; ,|"))
+    if (delimiter := dialect and dialect.delimiter or " ") == " ":
+        text = "\n".join(" ".join(line.split()) for line in lines)
+        text = _UNIT.sub(lambda unit: unit[0].replace(" ", "\xa0"), text)  # it stays with its name
+    sizes.check(cells=text.count(delimiter) + len(lines))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, list(map(str.strip, cells))) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}. Check the quotes.") from None
+    if not (rows := [row for row in rows if any(row.cells)]):
+        raise InputError("the file is empty. Check that it was saved.")
+    return rows, delimiter
 
 
 def read_table(path: PathLike, sheet: str | None = None) -> TextTable:
     """A text table, or a sheet of an .xlsx workbook: the one named, or the first with a table."""
     raw, notes = read_bytes(path, 4), list[str]()
-    rows: Sequence[Row]
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or encrypted workbook. Save it as .xlsx or CSV.")
     if raw.startswith(b"PK\x03\x04"):
@@ -154,7 +121,8 @@ def read_table(path: PathLike, sheet: str | None = None) -> TextTable:
         rows = [Row(n, [cell.translate(_TYPOGRAPHY) for cell in cells]) for n, cells in found]
         delimiter = ","
     else:
-        rows, delimiter = _text_rows(path)
+        with located(path):
+            rows, delimiter = _text_rows(path)
     # 1,234 and 1.234 say nothing of the decimal sign; other numbers do.
     sample = rows[:: len(rows) // 3000 + 1]
     numbers = [cell for row in sample for cell in row.cells if is_number(cell)]
@@ -170,7 +138,8 @@ def split_heading(cell: str) -> tuple[str, str | None]:
     """A column's name and unit, from forms such as 'X (mm)', 'x [ft]', 'x/m' or 'x_m'."""
     text = " ".join(cell[:200].split()).lower().lstrip("#%! ").strip()
     match = _BRACKETED.fullmatch(text) or re.fullmatch(
-        r"(.+?)(?:\s+in\s+|[\s_/,]+)(m|cm|mm|ft|in|kg|t|s|hz|deg|rad)", text
+        r"(.+?)(?:\s+in\s+|[\s_/,]+)((?:kg|t|kn)/m|m|cm|mm|ft|in|kg|t|tonnes?|s|ms|hz|deg|rad)",
+        text,
     )
     name, unit = (match[1], match[2]) if match else (text, None)
     if unit:
@@ -186,8 +155,8 @@ class Column(NamedTuple):
 
 def find_header(
     table: TextTable, names: Mapping[str, Sequence[str]]
-) -> tuple[int | None, dict[str, tuple[int, str, str | None]]]:
-    """The header's row, and the place, name and unit of each column; or None, and nothing."""
+) -> tuple[int | None, dict[str, int]]:
+    """The header's row and the place of each column; or None, and nothing."""
     for index, row in enumerate(table.rows[:HEAD]):
         headings = [split_heading(cell) for cell in row.cells]
         found = {
@@ -197,41 +166,46 @@ def find_header(
         if all(found.values()):
             if twice := [key for key, places in found.items() if len(places) > 1]:
                 raise table.fail(row, f"two columns hold {twice[0]}. Remove or rename one.")
-            return index, {key: (at[0], *headings[at[0]]) for key, at in found.items()}
+            return index, {key: places[0] for key, places in found.items()}
     return None, {}
+
+
+def data_rows(table: TextTable, header: int | None) -> tuple[list[Row], list[str]]:
+    """The rows under the header, and each column's heading with any unit that stands below it."""
+    top = [] if header is None else table.rows[header].cells
+    rows = table.rows if header is None else table.rows[header + 1 :]
+    rows = [row for row in rows if row.cells != top and not is_comment(row)]
+    if top and rows and _is_unit_row(rows[0]):
+        below = rows.pop(0)
+        units = (below.cell(i).strip("()[]- ") for i in range(len(top)))
+        top = [
+            f"{split_heading(cell)[0]} ({unit})" if unit and cell else cell
+            for cell, unit in zip(top, units, strict=True)
+        ]
+    if not rows:
+        raise InputError(
+            f"{table.path}: there are no rows of numbers. Check that it was saved whole."
+        )
+    width = len(top or rows[0].cells)
+    if long := next((row for row in rows if any(row.cells[width:])), None):
+        raise table.fail(long, "more cells than the header has. Quote numbers with decimal commas.")
+    return rows, top
 
 
 def read_columns(table: TextTable, names: Mapping[str, Sequence[str]]) -> dict[str, Column]:
     """The columns called `names` or their aliases. With no header they are taken in that order."""
-    header, columns = find_header(table, names)
+    header, places = find_header(table, names)
     if header is None:
         first = next((row for row in table.rows if not is_comment(row)), None)
         if first is None or len(first.cells) != len(names) or not all(map(is_number, first.cells)):
             raise InputError(
                 f"{table.path}: no header names the columns {', '.join(names)}. Add one."
             )
-        columns = {key: (i, key, None) for i, key in enumerate(names)}
-    top = None if header is None else table.rows[header].cells
-    rows = table.rows if header is None else table.rows[header + 1 :]
-    rows = [row for row in rows if row.cells != top and not is_comment(row)]
-    if rows and _is_unit_row(rows[0]):
-        units = rows.pop(0).cells + [""] * len(table.rows[header or 0].cells)
-        columns = {
-            key: (i, name, split_heading(f"_ ({units[i].strip('()[]-')})")[1] or unit)
-            for key, (i, name, unit) in columns.items()
-        }
-    if not rows:
-        raise InputError(
-            f"{table.path}: there are no rows of numbers. Check that it was saved whole."
-        )
-    width = len(table.rows[header].cells) if header is not None else len(names)
-    for row in rows:
-        if any(row.cells[width:]):
-            raise table.fail(
-                row, "more cells than the header has. Quote numbers with decimal commas."
-            )
+        places = {key: i for i, key in enumerate(names)}
+    rows, headings = data_rows(table, header)
     return {
-        key: Column(table.column(rows, i), name, unit) for key, (i, name, unit) in columns.items()
+        key: Column(table.column(rows, i), *split_heading(headings[i] if headings else key))
+        for key, i in places.items()
     }
 
 
@@ -240,9 +214,8 @@ def is_comment(row: Row) -> bool:
 
 
 def _is_unit_row(row: Row) -> bool:
-    return not any(map(is_number, row.cells)) and not any(
-        c.lower() in ("nan", "inf") for c in row.cells
-    )
+    """A time of day is a value, and so is a missing number."""
+    return not any(is_number(c) or re.search(r"(?i)^(nan|inf)$|\d:\d", c) for c in row.cells)
 
 
 def convert(table: TextTable, column: Column, units: Mapping[str, float]) -> np.ndarray:

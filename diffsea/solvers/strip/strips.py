@@ -14,6 +14,7 @@ from diffsea.hull.padding import originals
 from diffsea.hull.sections import panel_nodes
 from diffsea.hull.ship import Ship
 from diffsea.numerics import slopes, stages
+from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 from diffsea.numerics.spline import apply_weights, spline_weights
 from diffsea.numerics.trig import cos_sin
@@ -23,6 +24,7 @@ from diffsea.waves.dispersion import wave_number
 # The range of ω² ℓ / g that is solved, where ℓ² is the mean section area.
 _LOWEST, _HIGHEST = 0.008, 50.0
 _AT_ONCE = 6  # sections
+_PAIRS = 2_000_000  # of a panel with a panel or a wave, that are held at once
 
 
 def _stretch(wave_number: Array) -> Array:
@@ -83,7 +85,10 @@ def _panels(ship: Ship, *, count: int, frequencies: int) -> tuple[Panels, Array,
 
 @stages.stage("the flow round the sections")
 def _flows(k: Array, panels: Panels) -> SectionFlow:
-    return jax.vmap(solve_section, in_axes=(0, None), out_axes=1)(panels, k)
+    solve, room = partial(solve_section, k=k), _PAIRS // (k.size * panels.y.shape[1] ** 2)
+    if room >= len(panels.y):
+        return jax.vmap(solve, out_axes=1)(panels)
+    return jax.tree.map(lambda a: a.swapaxes(0, 1), chunked_map(solve, panels, chunk=room))
 
 
 @stages.of_stages
@@ -136,6 +141,13 @@ def wave_loads(
     and roll. The last three are the sway, heave and roll momentum whose rate of change is the
     diffraction force, by Haskind's relation with potentials at `flow_omega`.
     """
+    room = _PAIRS // (strips.panels.y.size + strips.potential[..., 0].size)
+    if omega.size > max(room, 1):
+
+        def one(omega: Array, flow_omega: Array) -> Array:
+            return wave_loads(strips, omega[None], flow_omega[None], speed, sin)[0]
+
+        return chunked_map(one, omega, flow_omega, chunk=room)
 
     def station(panels: Panels, omega: Array) -> tuple[Array, Array]:
         k = wave_number(omega, strips.g)

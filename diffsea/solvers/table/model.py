@@ -9,11 +9,12 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice
 from diffsea.hull.offsets import Hull
 from diffsea.hull.wetted import waterline_height
 from diffsea.motions.vessel import DOFS, Caution, Components, Quadrature, Vessel, default_cut_off
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.constants import GRAVITY
 from diffsea.numerics.replace import Keys, replaceable
 from diffsea.solvers.settings import Solver
@@ -95,9 +96,13 @@ class RAOTable(Vessel):
             raise InputError(FIXED)
         if not checks.is_concrete(omega, speeds, headings):
             raise InputError("The table's axes cannot be traced. Build it outside jit and grad.")
-        sizes = dict(length_pp=length_pp, draft=draft, depth=depth, beam=beam, g=g)
-        checks.positive(**{name: size for name, size in sizes.items() if size is not None})
-        checks.finite(trim=trim, headings=headings, values=values)
+        sizes.check(omega=np.size(omega), raos=np.size(values))
+        size = ranges.size_for(length_pp)
+        ranges.check("raos", size, length_pp=length_pp, draft=draft, depth=depth, beam=beam)
+        ranges.check("raos", size, trim=trim, centre_of_gravity=centre_of_gravity)
+        ranges.check("water", g=g)
+        ranges.check("operation", heading=headings)
+        checks.finite(values=values)
         checks.non_negative(omega=omega, speeds=speeds)
         checks.rising(omega=omega)
         if np.size(speeds) > 1:

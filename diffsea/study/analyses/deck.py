@@ -9,8 +9,8 @@ import numpy as np
 
 from diffsea.criteria.base import Criterion, from_log
 from diffsea.criteria.deck import DeckMap, deck_map, placed
-from diffsea.errors import InputError, check_choice
-from diffsea.io.files import FORMAT, located
+from diffsea.errors import InputError, check_choice, located
+from diffsea.io.files import FORMAT
 from diffsea.motions.motions import Motions
 from diffsea.numerics import stages
 from diffsea.numerics.batching import chunked_map

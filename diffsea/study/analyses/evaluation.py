@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from diffsea import sizes
 from diffsea.criteria.base import Criterion
-from diffsea.errors import collected_warnings, warn
-from diffsea.io.files import FORMAT, located
+from diffsea.errors import collected_warnings, located, warn
+from diffsea.io.files import FORMAT
 from diffsea.motions.vessel import DOFS
-from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import added
 from diffsea.powering.speed import NO_HEADWAY
+from diffsea.solvers.response import check_frequencies
 from diffsea.study import programs
 from diffsea.study.analyses.stability import stability
 from diffsea.study.conditions import (
@@ -20,11 +21,10 @@ from diffsea.study.conditions import (
     both_sides,
     case_labels,
     condition_labels,
-    in_loading,
     warn_of_motions,
     warn_of_powering,
 )
-from diffsea.study.inputs import MAIN, Inputs
+from diffsea.study.inputs import MAIN, Inputs, in_loading
 from diffsea.study.maths import service
 from diffsea.study.study import Study
 from diffsea.waves.dispersion import wave_frequency
@@ -128,7 +128,8 @@ def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[R
     """The axes, and RAOs as (speed, heading, dof, frequency)."""
     inputs = study.inputs
     omega = rao_frequencies(inputs) if omega is None else omega
-    checks.non_negative(omega=omega)
+    check_frequencies(inputs.raos or inputs.ship(), omega)
+    sizes.check(raos=len(inputs.speeds) * len(inputs.headings_deg) * omega.size * (len(DOFS) + 1))
     raos, found = programs.transfer(inputs, omega)
     with located(study.path):
         warn_of_motions(inputs, found)

@@ -9,7 +9,8 @@ from jaxtyping import Array
 from diffsea.criteria.base import from_log
 from diffsea.criteria.girder import WaveBending
 from diffsea.criteria.motion import Amplitude
-from diffsea.io.files import FORMAT, located
+from diffsea.errors import located
+from diffsea.io.files import FORMAT
 from diffsea.long_term import limits, statistics
 from diffsea.long_term.rules import rule_bending_moments
 from diffsea.long_term.sustained import Passage

@@ -9,10 +9,10 @@ from jax.scipy.special import logsumexp
 from jax.tree_util import Partial
 from jaxtyping import Array
 
-from diffsea.errors import InputError, check_choice, warn
+from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import FULLNESS
-from diffsea.io.files import FORMAT, located
+from diffsea.io.files import FORMAT
 from diffsea.sensitivity import calculus
 from diffsea.sensitivity.surface import surface_gradient
 from diffsea.solvers.choice import as_vessel

@@ -7,8 +7,7 @@ import jax
 import numpy as np
 from jax.tree_util import Partial
 
-from diffsea.errors import InputError, without_warnings
-from diffsea.io.files import located
+from diffsea.errors import InputError, located, without_warnings
 from diffsea.numerics import checks
 from diffsea.sensitivity.uncertainty import monte_carlo
 from diffsea.study.conditions import Result
@@ -22,7 +21,12 @@ def deviations(study: Study) -> dict[str, float]:
     found: dict[str, float] = {}
     for path, std in (study.tasks.uncertainty or {}).items():
         with located(f'uncertainty."{path}"'):
-            found |= dict.fromkeys(entries(study.inputs, path), float(std))
+            found |= dict.fromkeys(numbers := entries(study.inputs, path), float(std))
+            # So wide a spread that it leaves the range both ways is in another unit.
+            try:
+                changed(study.inputs, dict.fromkeys(numbers, -float(std))).check_ranges()
+            except InputError:
+                changed(study.inputs, dict.fromkeys(numbers, float(std))).check_ranges()
     return found
 
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import optax
 
-from diffsea.errors import InputError, check_choice
-from diffsea.io.files import located
+from diffsea.errors import InputError, check_choice, located
 from diffsea.study.schema import DesignKeys
 
 _SQP = ("sqp", "lbfgs")  # so Optax's own L-BFGS needs its prefix

@@ -8,8 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from diffsea.errors import InputError, check_choice
-from diffsea.io.files import located
+from diffsea.errors import InputError, check_choice, located
 from diffsea.numerics import checks
 from diffsea.study.maths.audit import AUDIT
 from diffsea.study.maths.quantities import HYDROSTATICS, LOOPS, Measures

@@ -11,8 +11,7 @@ import numpy as np
 from jaxtyping import Array
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.files import located
+from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.long_term.limits import excess
 from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied

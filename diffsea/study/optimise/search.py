@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.files import FORMAT, located
+from diffsea.errors import InputError, check_choice, located, warn
+from diffsea.io.files import FORMAT
 from diffsea.numerics import checks
 from diffsea.numerics.replace import copied
 from diffsea.optimiser.corrected import CorrectedOptimiser

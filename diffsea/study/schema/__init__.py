@@ -1,4 +1,4 @@
-"""The keys of the study file. Ranges are checked by the objects that the keys build.
+"""The keys of the study file. Their ranges are in `numerics.ranges`.
 
 The tables' docstrings are the manual's reference, which `make docs` writes from them.
 """

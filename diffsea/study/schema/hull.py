@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from diffsea import sizes
 from diffsea.numerics.constants import SHAPE_SIZE
 from diffsea.study.keys import (
     Keys,
-    NonNegative,
     Pair,
     Positive,
     Several,
@@ -113,12 +113,12 @@ class HullKeys(Keys):
     file: str | None = None
     form: Literal["wigley", "parametric"] | None = None
     parameters: dict[str, float] | None = None
-    length_pp: Positive
-    unscaled_length: Positive | None = None
-    length_scale: Positive = 1.0
-    beam_scale: Positive = 1.0
-    depth_scale: Positive = 1.0
-    design_draft: Positive | None = None
+    length_pp: float
+    unscaled_length: float | None = None
+    length_scale: float = 1.0
+    beam_scale: float = 1.0
+    depth_scale: float = 1.0
+    design_draft: float | None = None
     lcb_shift: float = 0.0
     prismatic_change: float = 0.0
     vee_fore: float = 0.0
@@ -126,7 +126,7 @@ class HullKeys(Keys):
     flare: float = 0.0
     shape: list[list[float]] | None = None
     shape_size: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
-    form_factor: NonNegative | None = None
+    form_factor: float | None = None
     file_format: str | None = None
     units: str | None = None
     x_origin: str | float | None = None
@@ -134,7 +134,7 @@ class HullKeys(Keys):
     baseline: float | None = None
     centreline: float | None = None
     up_axis: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None
-    depth: Positive | None = None
+    depth: float | None = None
     sheet: str | None = None
     rows: Literal["stations", "waterlines"] | None = None
     stations: int | list[float] | None = None
@@ -162,8 +162,8 @@ class HullKeys(Keys):
     def _lattice(self) -> "HullKeys":
         found = [len(self.shape), len(self.shape[0])] if self.shape else list(SHAPE_SIZE)
         along, up = self.shape_size = self.shape_size or found
-        if not 2 <= min(along, up) <= max(along, up) <= 100:
-            raise ValueError(f"has a lattice of {along} by {up} points. Give 2 to 100 each way.")
+        if not 2 <= min(along, up) <= max(along, up) <= (most := sizes.most("lattice")):
+            raise ValueError(f"has a lattice of {along} by {up} points. Give 2 to {most} each way.")
         if self.shape is None:
             self.shape = [[0.0] * up for _ in range(along)]
         if [len(row) for row in self.shape] != [up] * along:
@@ -213,13 +213,13 @@ class RaosKeys(Keys):
     """
 
     file: str
-    length_pp: Positive | None = None
+    length_pp: float | None = None
     centre_of_gravity: Triple | None = None
     reference_point: Triple | None = None
-    draft: Positive | None = None
+    draft: float | None = None
     trim: float | None = None
-    depth: Positive | None = None
-    beam: Positive | None = None
+    depth: float | None = None
+    beam: float | None = None
     zero_dofs: list[str] | None = None
     phase: str | None = None
     head_seas_deg: Literal[180, 0] | None = None
@@ -230,7 +230,7 @@ class RaosKeys(Keys):
     phase_unit: str | None = None
     rotation_unit: str | None = None
     dof: str | None = None
-    speed: NonNegative | None = None
+    speed: float | None = None
     ulen: Positive | None = None
     rotation_centre: Triple | None = None
     vessel_type: str | None = None

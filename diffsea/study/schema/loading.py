@@ -2,12 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from diffsea.study.keys import (
     Keys,
     NonNegative,
-    Positive,
     Speeds,
     Triple,
     Values,
@@ -47,13 +46,13 @@ class RollDampingKeys(Keys):
     """
 
     method: Literal["ikeda", "decay"]
-    bilge_keel_height: NonNegative | None = None
-    bilge_keel_length: NonNegative | None = None
-    viscosity: Positive | None = None
-    linear: NonNegative | list[NonNegative] | None = None
-    quadratic: NonNegative | list[NonNegative] | None = None
+    bilge_keel_height: float | None = None
+    bilge_keel_length: float | None = None
+    viscosity: float | None = None
+    linear: float | list[float] | None = None
+    quadratic: float | list[float] | None = None
     includes_waves: bool | None = None
-    rao_amplitude_deg: NonNegative | None = None
+    rao_amplitude_deg: float | None = None
     speed: Speeds | None = None
     speed_knots: Speeds | None = None
     record: Annotated[list[str], BeforeValidator(listed)] | None = None
@@ -76,13 +75,18 @@ class MassKeys(Keys):
     the mass or 0.2% of Lpp, and a refusal at five times that. The default follows the sections'
     areas.
 
-    - `file`: a table of `x,mass`. `mass_distribution = "masses.csv"` under `[loading]` is the same.
-    - `x`, `mass`: or else the lists themselves, in m and kg.
+    - `file`: a [weight list or a weight curve](files.md#weights). `mass_distribution =
+      "masses.csv"` under `[loading]` is the same.
+    - `x`, `mass`: or else lists of point masses, in m and kg.
+    - `x_origin`, `x_direction`: where x = 0 lies, `"ap"`, `"midship"` or `"fp"`, and whether x runs
+      `"forward"` or `"aft"`. The default is forward from the aft perpendicular, or aft from `"fp"`.
     """
 
     file: str | None = None
     x: Values | None = None
     mass: Values | None = None
+    x_origin: Literal["ap", "midship", "fp"] | None = None
+    x_direction: Literal["forward", "aft"] | None = None
 
     @model_validator(mode="after")
     def _source(self) -> "MassKeys":
@@ -102,8 +106,8 @@ class Floating(Keys):
     """
 
     draft: float | None = None
-    displacement: Positive | None = None
-    displacement_t: Positive | None = None
+    displacement: float | None = None
+    displacement_t: float | None = None
     lcg: float | None = None
 
     @model_validator(mode="after")
@@ -137,9 +141,9 @@ class LoadingKeys(Floating):
     kg: float
     gyradii: Triple | None = None
     mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
-    roll_damping_ratio: NonNegative = 0.0
+    roll_damping_ratio: float = 0.0
     roll_damping: RollDampingKeys | None = None
-    free_surface: NonNegative | None = None
+    free_surface: float | None = None
 
 
 class OtherLoadingKeys(Floating):
@@ -155,8 +159,8 @@ class OtherLoadingKeys(Floating):
     trim: float | None = None
     kg: float | None = None
     gyradii: Triple | None = None
-    roll_damping_ratio: NonNegative | None = None
-    free_surface: NonNegative | None = None
+    roll_damping_ratio: float | None = None
+    free_surface: float | None = None
     mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
 
 
@@ -171,10 +175,10 @@ class StabilityKeys(Keys):
       Lpp/60.
     """
 
-    flooding_angle_deg: Annotated[float, Field(gt=0, le=180)] | None = None
-    wave_height: NonNegative | None = None
-    windage_area: Positive | None = None
-    windage_height: Positive | None = None
+    flooding_angle_deg: float | None = None
+    wave_height: float | None = None
+    windage_area: float | None = None
+    windage_height: float | None = None
 
     @model_validator(mode="after")
     def _windage(self) -> "StabilityKeys":

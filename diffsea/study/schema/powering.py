@@ -6,8 +6,6 @@ from pydantic import model_validator
 
 from diffsea.study.keys import (
     Keys,
-    NonNegative,
-    Positive,
     Several,
     Speeds,
 )
@@ -58,11 +56,11 @@ class ResistanceKeys(Keys):
 
     method: Literal["holtrop", "holtrop_1982", "michell"] = "holtrop"
     added_method: Literal["strip", "snnm"] = "strip"
-    viscosity: Positive | None = None
+    viscosity: float | None = None
     correlation_allowance: float | None = None
     stern_shape: float | None = None
-    appendage_area: NonNegative | None = None
-    appendage_factor: Positive | None = None
+    appendage_area: float | None = None
+    appendage_factor: float | None = None
     measured: MeasuredKeys | None = None
     calibration: CalibrationKeys | None = None
 
@@ -76,7 +74,7 @@ class ResistanceKeys(Keys):
 class PropellerKeys(Keys):
     """A fixed-pitch propeller of the Wageningen B-series."""
 
-    diameter: Positive
+    diameter: float
     pitch_ratio: float
     area_ratio: float
     blades: int
@@ -95,13 +93,13 @@ class PoweringKeys(Keys):
       head wind. The wind counts only if both are given.
     """
 
-    engine_power_kw: Positive | None = None
+    engine_power_kw: float | None = None
     propeller: PropellerKeys | None = None
     efficiency: float | None = None
     wake_fraction: float | None = None
     thrust_deduction: float | None = None
     rotative_efficiency: float | None = None
     shaft_efficiency: float | None = None
-    frontal_area: NonNegative | None = None
+    frontal_area: float | None = None
     wind_coefficient: float | None = None
-    wind_speed: NonNegative | None = None
+    wind_speed: float | None = None

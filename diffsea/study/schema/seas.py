@@ -9,7 +9,6 @@ from diffsea.study.keys import (
     Keys,
     NonNegative,
     Pair,
-    Positive,
     Several,
     Shares,
     Speeds,
@@ -31,8 +30,8 @@ class WaterKeys(Keys):
     - `g`: gravity, in m/s².
     """
 
-    rho: Positive = SEA_WATER
-    g: Positive = GRAVITY
+    rho: float = SEA_WATER
+    g: float = GRAVITY
 
 
 class OperationKeys(Keys):
@@ -104,11 +103,11 @@ class WavesKeys(Keys):
     spectrum: (
         Literal["bretschneider", "jonswap", "pierson_moskowitz", "tabulated", "directional"] | None
     ) = None
-    hs: NonNegative | None = None
-    tp: Positive | None = None
-    tz: Positive | None = None
-    t1: Positive | None = None
-    t0m1: Positive | None = None
+    hs: float | None = None
+    tp: float | None = None
+    tz: float | None = None
+    t1: float | None = None
+    t0m1: float | None = None
     gamma: float | None = None
     file: str | None = None
     omega: list[float] | None = None
@@ -117,7 +116,7 @@ class WavesKeys(Keys):
     reader: str | None = None
     record: int | None = None
     direction_deg: float | None = None
-    spreading: NonNegative | None = None
+    spreading: float | None = None
     omega_range: Pair | None = None
 
 
@@ -170,9 +169,9 @@ class ScatterKeys(Keys):
     weights: list[list[float]] | None = None
     period_kind: Literal["tp", "tz", "t1", "t0m1"] | None = None
     gamma: float = 1.0
-    spreading: NonNegative | Literal["none"] | None = None
+    spreading: float | Literal["none"] | None = None
     omega_range: Pair | None = None
-    return_period_years: Positive = 25.0
+    return_period_years: float = 25.0
     long_term: list[str] | None = None
     months: Annotated[list[int], BeforeValidator(listed)] | None = None
     course_deg: Several | None = None

@@ -92,8 +92,8 @@ class DesignKeys(Keys):
         None, validation_alias=AliasChoices("maximise", "maximize")
     )
     pareto: str | None = None
-    points: Annotated[int, Field(ge=2, le=100)] = 5
-    starts: Annotated[int, Field(gt=0, le=256)] = 1
+    points: Annotated[int, Field(ge=2)] = 5
+    starts: Annotated[int, Field(gt=0)] = 1
     seed: Annotated[int, Field(ge=0)] = 0
     refine: bool = True
     confirm_with: str | None = None
@@ -115,7 +115,7 @@ class Span(Keys):
 
     start: float = Field(alias="from")
     to: float
-    count: Annotated[int, Field(gt=0, le=10**6)] | None = None
+    count: Annotated[int, Field(gt=0)] | None = None
 
 
 class SweepKeys(Keys):
@@ -129,7 +129,7 @@ class SweepKeys(Keys):
     """
 
     paths: dict[str, Several | Span]
-    samples: Annotated[int, Field(gt=0, le=10**7)] | None = None
+    samples: Annotated[int, Field(gt=0)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     file: str | None = None
 

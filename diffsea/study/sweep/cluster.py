@@ -65,6 +65,8 @@ def _spare_the_script(stack: ExitStack) -> None:
 
 def _connect(stack: ExitStack, scheduler: str | None, workers: int | None) -> Any:
     try:
+        import cryptography  # noqa: F401
+        import dask
         from distributed import Client, LocalCluster
     except ImportError:
         raise InputError("Workers and schedulers need Dask. Install diffsea[cluster].") from None
@@ -72,7 +74,12 @@ def _connect(stack: ExitStack, scheduler: str | None, workers: int | None) -> An
         _spare_the_script(stack)
         # The HTTP servers would otherwise listen on every interface.
         quiet = dict(dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
-        local = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **quiet)
+        # Other users of this machine can reach its ports, so they need a key, and serve no pages.
+        routes = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
+        stack.enter_context(dask.config.set(routes))
+        local = LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", security=True, **quiet
+        )
         return stack.enter_context(Client(stack.enter_context(local)))
     try:
         return stack.enter_context(Client(scheduler, timeout=10))

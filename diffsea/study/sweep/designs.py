@@ -1,18 +1,21 @@
 """The designs of a [sweep] table: a grid, a Sobol sample, or the rows of a file."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError
-from diffsea.io.files import located
-from diffsea.io.tables.table import read_table
+from diffsea import sizes
+from diffsea.errors import InputError, located
+from diffsea.io.tables.table import HEAD, data_rows, read_table
 from diffsea.study.inputs import Inputs
 from diffsea.study.saving import check_keys
 from diffsea.study.schema import Span, SweepKeys
+
+_PATH = re.compile(r"[a-z]+\.\S.*")
 
 
 @dataclass(frozen=True)
@@ -42,22 +45,28 @@ class Designs:
 
 def _from_file(path: Path) -> dict[str, np.ndarray]:
     table = read_table(path)
-    start = next(
-        (
-            i
-            for i, row in enumerate(table.rows)
-            if "." in row.cells[0] and row.cells[0][:1].isalpha()
-        ),
-        None,
+    headers = (
+        i
+        for i, row in enumerate(table.rows[:HEAD])
+        if all(_PATH.fullmatch(cell) for cell in row.cells[1:] if cell)
+        and any(map(_PATH.fullmatch, row.cells))
     )
-    if start is None or start + 1 == len(table.rows):
+    if (start := next(headers, None)) is None:
         raise InputError(f"{path}: give a header of dotted paths, then a row for each design.")
-    header, rows = table.rows[start], table.rows[start + 1 :]
-    return {
-        name: np.array([table.number(row, i) for row in rows])
-        for i, name in enumerate(header.cells)
-        if name
-    }
+    header, (rows, names) = table.rows[start], data_rows(table, start)
+    columns = {}
+    for i, name in enumerate(header.cells):
+        if name in columns:
+            raise table.fail(header, f"two columns hold {name}. Remove one.")
+        if name != names[i]:
+            raise table.fail(header, f"{name} is in the unit of its key. Remove the row of units.")
+        if _PATH.fullmatch(name):
+            columns[name] = table.column(rows, i)
+        elif i and any(row.cell(i) for row in rows):
+            raise table.fail(header, f"column {i + 1} has values but no heading. Give it one.")
+        elif not re.fullmatch(r"(?i)|unnamed: 0|index|design|case|run|name|id|no\.?", name):
+            raise table.fail(header, f"'{name}' is no dotted path, such as loading.draft.")
+    return columns
 
 
 def _sobol(spans: dict[str, Any], samples: int, seed: int) -> dict[str, np.ndarray]:
@@ -79,6 +88,7 @@ def _axis(path: str, values: Any) -> np.ndarray:
             raise InputError(
                 f"'{path}' needs a count. Add one, or give samples for a Sobol sample."
             )
+        sizes.check(designs=values.count)
         values = np.linspace(values.start, values.to, values.count).round(12)
     if len(set(values)) < len(values):
         raise InputError(f"'{path}' repeats a value. Give each once.")
@@ -93,9 +103,11 @@ def read_designs(keys: SweepKeys, inputs: Inputs, file: Path | None) -> Designs:
         if file:
             designs = Designs(_from_file(file), False)
         elif keys.samples:
+            sizes.check(designs=keys.samples)
             designs = Designs(_sobol(spans, keys.samples, keys.seed), False)
         else:
             designs = Designs({path: _axis(path, values) for path, values in spans.items()}, True)
+        sizes.check(designs=designs.count)
         for path, column in designs.columns.items():
             if inputs.locate(path)[0] in (
                 "operation.speed",

@@ -14,14 +14,13 @@ import jax
 import numpy as np
 import tomli_w
 
-from diffsea import __version__, compiling
-from diffsea.errors import InputError, note, warn
+from diffsea import __version__, compiling, sizes
+from diffsea.errors import InputError, located, note, warn
 from diffsea.io.files import (
     FORMAT,
     MAX_BYTES,
     PathLike,
     check_output,
-    located,
     plain,
     read_text,
     replacing,
@@ -117,8 +116,8 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
     across = tuple(paths) if designs.is_grid else ("design",)
     coordinates: dict[str, Any] = {
         "speed": ("speed", speeds, {"units": "m/s"}),
-        "speed_knots": ("speed", np.round(speeds / KNOT, 9)),
-        "heading_deg": headings,
+        "speed_knots": ("speed", np.round(speeds / KNOT, 9), {"units": "knot"}),
+        "heading_deg": ("heading_deg", headings, {"units": "degree"}),
     }
     for path, column in zip(paths, designs.columns.values(), strict=True):
         coordinates[path] = (path if designs.is_grid else "design", column)
@@ -127,11 +126,16 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
         "design_status": (
             across,
             found["status"],
-            {"flag_values": np.arange(len(STATUS)), "flag_meanings": " ".join(STATUS)},
+            {
+                "flag_values": np.arange(len(STATUS), dtype=found["status"].dtype),
+                "flag_meanings": " ".join(STATUS),
+            },
         )
     }
     variables |= {
-        f"hydrostatics.{n}": (across, found[n]) for n in ("displacement", "gm") if n in found
+        f"hydrostatics.{name}": (across, found[name], {"units": unit})
+        for name, unit in dict(displacement="kg", gm="m").items()
+        if name in found
     }
     each = (*across, "speed", "heading_deg")
     criteria, taken = (
@@ -172,6 +176,7 @@ def sweep(
 
     study.needs("sea", "criteria", "sweep")
     checks.positive(chunk=1 if chunk is None else chunk, workers=1 if workers is None else workers)
+    sizes.check(chunk=chunk or 0, workers=workers or 0)
     if scheduler and workers:
         raise InputError("Give a scheduler to join or a number of workers to start, not both.")
     keys = study.tasks.sweep
@@ -202,6 +207,7 @@ def sweep(
             alone=not (scheduler or workers),
         )
         work = ((number, designs.rows(number * size, size)) for number in missing)
+        workers = workers and max(min(workers, len(missing)), 1)
         for done, (number, result) in enumerate(run_chunks(job, work, scheduler, workers), 1):
             parts.save(number, result)
             if progress:

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cases import reference, shapes
+from cases.exports import read_stl
 
 import diffsea
 from diffsea.io.hulls import cad, loft, plating
 from diffsea.io.hulls.closeness import distances
 from diffsea.io.hulls.formats import load_hull
-from diffsea.io.hulls.meshes import read_stl
 from diffsea.io.hulls.plausible import layer_areas
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults" / "cad"

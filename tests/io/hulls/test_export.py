@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 import tomli_w
 from cases import exports
+from cases.exports import read_stl
 from cases.shapes import raked_barge, write_stl
 from cases.study_files import run, run_json
 
 import diffsea
 from diffsea import InputError, RangeWarning
 from diffsea.io.hulls import cad
-from diffsea.io.hulls.meshes import read_mesh, read_stl
+from diffsea.io.hulls.meshes import read_mesh
 from diffsea.plots.surface import moved_surface
 
 needs_kernel = pytest.mark.skipif(not cad.is_installed(), reason="the cad extra is not installed")
@@ -63,14 +64,14 @@ def test_a_model_in_obj_keeps_its_polygons_groups_unit_and_axes(tmp_path):
 
 @pytest.mark.parametrize("kind", ["stl", "obj", "ply", "off", "glb"])
 def test_unchanged_text_stl_comes_back_in_each_kind_of_mesh(tmp_path, kind):
-    if kind not in ("stl", "obj"):
-        pytest.importorskip("trimesh")
     corners = 100 * raked_barge() - [4000, 0, 0]
     text = write_stl(tmp_path / "a.stl", corners[:5]).read_text().replace("hull", "Aft part")
     (tmp_path / "a.stl").write_text(text + write_stl(tmp_path / "a.stl", corners[5:]).read_text())
     study = study_file(tmp_path, "a.stl", units="cm", x_origin="midship")
     diffsea.commands.export(study, out := tmp_path / f"b.{kind}")
-    np.testing.assert_array_equal(read_mesh(out, kind)[0], corners)
+    # glTF is always in metres, with y up.
+    expected = raked_barge()[:, :, [0, 2, 1]] * [1, 1, -1] if kind == "glb" else corners
+    np.testing.assert_allclose(read_mesh(out, kind)[0], expected, rtol=0, atol=1e-9)
     if kind == "stl":
         assert re.findall("(?m)^solid (.*)", out.read_text()) == ["Aft part", "hull"]
 

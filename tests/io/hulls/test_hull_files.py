@@ -2,14 +2,15 @@ import re
 
 import numpy as np
 import pytest
+import trimesh
 from cases import study_files
 from cases.hull_writers import WRITERS, Lines
 from cases.study_files import run, run_json
 
 import diffsea
+from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.hydrostatics import displaced_volume
-from diffsea.io.hulls import meshes
 from diffsea.io.hulls.formats import load_hull
 
 SERIES_60 = dict(
@@ -67,7 +68,7 @@ def test_a_damaged_file_is_refused_by_name_or_is_still_that_hull(tmp_path, name)
     assert refused >= 15
 
 
-@pytest.mark.parametrize("name", ["geomet.out", "ship.mgf", "ship.GF", "text.stl", "ship.gdf"])
+@pytest.mark.parametrize("name", ["geomet.out", "ship.mgf", "ship.GF", "ship.gdf"])
 def test_a_cut_or_garbled_line_is_named(tmp_path, name):
     _, file, keys = written(tmp_path, name, 0)
     rows = file.read_text().splitlines()
@@ -101,11 +102,14 @@ def test_a_file_cut_between_two_records_is_refused(tmp_path):
 
 def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
     file = tmp_path / "many.csv"
-    for rows, words in (("{0},1,0\n{0},1,1\n", "2,001 stations"), ("0,1,{0}\n9,1,{0}\n", "points")):
+    for rows, words in (
+        ("{0},1,0\n{0},1,1\n", "2,001 stations"),
+        ("0,1,{0}\n9,1,{0}\n", "points on a station"),
+    ):
         file.write_text("x,y,z\n" + "".join(map(rows.format, range(2001))))
         with pytest.raises(InputError, match=f"{words}, and the limit is 2,000"):
             diffsea.read_hull(file, length_pp=100)
-    monkeypatch.setattr(meshes, "MAX_TRIANGLES", 100)
+    monkeypatch.setitem(sizes.LIMITS, "triangles", (100, "triangles", ""))
     for name in ("text.stl", "binary.stl", "ship.obj", "ship.gdf"):
         _, file, keys = written(tmp_path, name, 0)
         with pytest.raises(InputError, match="limit is 100|from 1 to 50"):
@@ -121,7 +125,6 @@ def test_what_is_written_reads_back(tmp_path, name):
 
 
 def test_other_meshes_come_through_trimesh(tmp_path):
-    trimesh = pytest.importorskip("trimesh")
     trimesh.creation.box(bounds=[[0, -10, 0], [100, 10, 8]]).export(tmp_path / "barge.ply")
     hull = diffsea.read_hull(tmp_path / "barge.ply", length_pp=100)
     assert displaced_volume(hull, 5) == pytest.approx(10_000, rel=2e-4)
