@@ -59,6 +59,7 @@ nav:
       - study-file.md
       - criteria.md
       - files.md
+      - limits.md
       - report.md
       - conventions.md
   - The project:

@@ -1,12 +1,13 @@
 """Write the manual's reference from the study's schema and the package's docstrings.
 
-Run as a script, it rewrites docs/study-file.md and docs/criteria.md below their marks, so that they
+Run as a script, it rewrites study-file.md, criteria.md and limits.md below their marks, so that they
 can be read without the site. As a hook of MkDocs, it adds a page for each public module.
 """
 
 import dataclasses
 import inspect
 import itertools
+import math
 import re
 import sys
 import textwrap
@@ -21,6 +22,8 @@ from mkdocs.structure.files import File
 import diffsea
 from diffsea.criteria.base import KINDS
 from diffsea.criteria.standards import SETS
+from diffsea.numerics import ranges
+from diffsea.sizes import LIMITS
 from diffsea.study.keys import Keys, table_in
 from diffsea.study.schema import StudyKeys
 
@@ -145,10 +148,34 @@ def criteria():
             yield from criterion(kind, ours[kind])
 
 
+def span(limits):
+    if not isinstance(limits, ranges.Range):
+        return "; ".join(map(span, limits))
+    factor, unit = (180 / math.pi, "°") if limits.unit == "rad" else (1, f" {limits.unit}")
+    ends = (0 if 0 < end < 1e-99 else round(end * factor, 10) for end in limits[:2])
+    return "{:g} to {:g}".format(*ends) + (f" {limits.of}" if limits.of else unit.rstrip())
+
+
+def bounds():
+    rows = []
+    for name, keys in ranges.RANGES.items():
+        own = {k: v for k, v in keys.items() if name != "scatter" or k not in ranges.RANGES["sea"]}
+        for n, (text, group) in enumerate(itertools.groupby(own, lambda key: span(keys[key]))):
+            rows.append(
+                f"| {'' if n else name} | {', '.join(f'`{key}`' for key in group)} | {text} |"
+            )
+    yield "## Ranges"
+    yield "\n".join(["| table | keys | range |", "|---|---|---|", *rows])
+    yield "## Limits of size"
+    rows = [f"| {most:,} | {counted} |" for most, counted, _ in LIMITS.values()]
+    yield "\n".join(["| at most | |", "|---:|---|", *rows])
+
+
 def pages():
-    """What each of the two pages should hold."""
-    for name, blocks in (("study-file.md", table(StudyKeys, "")), ("criteria.md", criteria())):
-        path = ROOT / "docs" / name
+    """What each of those pages should hold."""
+    written = {"study-file": table(StudyKeys, ""), "criteria": criteria(), "limits": bounds()}
+    for name, blocks in written.items():
+        path = ROOT / "docs" / f"{name}.md"
         opening = path.read_text(encoding="utf-8").partition(MARK)[0]
         yield path, "\n\n".join([opening + MARK, *blocks]) + "\n"
 

@@ -282,6 +282,8 @@ def _check_one(
         hint = " It seems to be 1 + k."
     elif limits.height and value < low:
         hint = " Heights are measured up from the baseline."
+    elif limits.height and limits.high == 1 and value < 3 * high:
+        hint = " That is above the deck, and out of the water."
     remedy = f"{low:.3g} to {high:.3g} {unit}".rstrip()
     proportion = f", which is {limits.low:g} to {limits.high:g} {limits.of}" if limits.of else ""
     raise InputError(f"{said}, outside its range.{hint} Give {remedy}{proportion}.")
