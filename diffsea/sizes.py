@@ -35,6 +35,7 @@ LIMITS = dict(
     mapped=(10_000_000, "mapped values (points × speeds × headings × criteria)", "Map fewer"),
     history=(100_000_000, "values in a history that is held whole", "Shorten it, or write CSV"),
     samples=(100_000, "Monte Carlo samples", "Give fewer"),
+    hessian=(40, "numbers in a Hessian", "Name fewer"),
     starts=(256, "starts of a search", "Give fewer"),
     front=(100, "points on a Pareto front", "Give fewer"),
     designs=(10_000_000, "designs in a sweep", "Sweep fewer values, or take a Sobol sample"),

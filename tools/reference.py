@@ -1,7 +1,7 @@
 """Write the manual's reference from the study's schema and the package's docstrings.
 
-Run as a script, it rewrites study-file.md, criteria.md and limits.md below their marks, so that they
-can be read without the site. As a hook of MkDocs, it adds a page for each public module.
+Run as a script, it rewrites study-file.md, criteria.md and limits.md below their marks, so that
+they can be read without the site. As a hook of MkDocs, it adds a page for each public module.
 """
 
 import dataclasses
@@ -159,11 +159,10 @@ def span(limits):
 def bounds():
     rows = []
     for name, keys in ranges.RANGES.items():
-        own = {k: v for k, v in keys.items() if name != "scatter" or k not in ranges.RANGES["sea"]}
-        for n, (text, group) in enumerate(itertools.groupby(own, lambda key: span(keys[key]))):
-            rows.append(
-                f"| {'' if n else name} | {', '.join(f'`{key}`' for key in group)} | {text} |"
-            )
+        shared = ranges.RANGES["sea"] if name == "scatter" else {}
+        spans = {f"`{key}`": span(limits) for key, limits in keys.items() if key not in shared}
+        for n, (text, group) in enumerate(itertools.groupby(spans, spans.get)):
+            rows.append(f"| {'' if n else name} | {', '.join(group)} | {text} |")
     yield "## Ranges"
     yield "\n".join(["| table | keys | range |", "|---|---|---|", *rows])
     yield "## Limits of size"

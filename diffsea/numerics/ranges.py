@@ -41,7 +41,7 @@ class Size(NamedTuple):
 
 def size_for(length: Any, beam: Any = None, depth: Any = None) -> Size | None:
     """Of a ship that is known only by its dimensions, unless they are traced."""
-    if not is_concrete(length, beam, depth) or np.ndim(length):
+    if length is None or not is_concrete(length, beam, depth) or np.ndim(length):
         return None
     rest = (float(length) / 3 if given is None else float(given) for given in (beam, depth))
     return Size(float(length), *rest)
@@ -116,13 +116,13 @@ SUFFIXES = dict(knots=("kn", KNOT), t=("t", 1e3), kw=("kW", 1e3), deg=("deg", np
 _X, _Y = _lengths(-0.5, 1.5, "L"), _lengths(-4, 4, "B")
 _POINT = _X, _Y, (_Z := _lengths(-0.5, 2, "L"))
 _SPEED, _TURNS = Range(0, 2, "m/s", "√(gL)"), _angle(-720, 720)
-_VISCOSITY, _DAMPING = Range(1e-10, 5e-4, "m²/s"), _share(0, 0.9)
+_VISCOSITY, _DAMPING = Range(1e-10, 1e-3, "m²/s"), _share(0, 0.9)
 _GYRADIUS, _DRAFT = _lengths(0.1, 0.6, "L"), _lengths(-1, 3, "D", True)
 _WAVES = dict(
     hs=Range(0, 40, "m"),
     gamma=Range(1, 30),
     spreading=Range(0, 1e6),
-    **_each("tp tz t1 t0m1 period", Range(0.05, 100, "s")),
+    **_each("tp tz t1 t0m1 period", Range(0.05, 500, "s")),
     **_each("omega omega_range", Range(0, 1000, "rad/s")),
     **_each("direction directions course", _TURNS),
 )
@@ -131,8 +131,8 @@ RANGES: dict[str, dict[str, Any]] = dict(
         **_each("length_pp unscaled_length", Range(0.01, 2000, "m")),
         **_each("length_scale beam_scale depth_scale", Range(1e-4, 1e4)),
         **_each("beam draft depth design_draft", _lengths(1e-3, 1.5, "L")),
-        lcb_shift=_share(-0.25, 0.25),
-        prismatic_change=_share(-0.4, 0.4),
+        lcb_shift=_share(-0.45, 0.45),
+        prismatic_change=_share(-0.45, 0.45),
         **_each("vee_fore vee_aft flare shape", _lengths(-1, 1, "B")),
         **_each("fullness_fore fullness_aft", _share(-10, 10)),
         form_factor=_share(0, 0.99),
@@ -209,7 +209,9 @@ RANGES: dict[str, dict[str, Any]] = dict(
         appendage_area=Range(0, 1, "m²", "LB"),
         appendage_factor=Range(0.5, 15),
         **_each("speed speeds", _SPEED),
-        factors=Range(0.1, 10, slips=(("from a force in N", 1e-3), ("from a force in MN", 1e3))),
+        factors=Range(
+            0.1, 10, slips=(("from a force in N, not kN", 1e-3), ("from kN, not N", 1e3))
+        ),
     ),
     criteria=dict(
         **_each("x along slam_x", _X),
@@ -219,7 +221,7 @@ RANGES: dict[str, dict[str, Any]] = dict(
         duration=Range(10, 1e12, "s", "√(L/g)"),
         within=Range(1e-3, 1e3, "s", "√(L/g)"),
         threshold_velocity=_SPEED,
-        probability=_share(1e-300, 1 - 1e-12),
+        probability=_share(1e-300, 0.99999),
         **_each("mu mu_dynamic mu_std", _share(0, 3)),
         **_each("sideways_coefficient fore_and_aft_coefficient", _share(1e-3, 3)),
         heel=_angle(-60, 60),
@@ -284,7 +286,8 @@ def _check_one(
         hint = " Heights are measured up from the baseline."
     elif limits.height and limits.high == 1 and value < 3 * high:
         hint = " That is above the deck, and out of the water."
-    remedy = f"{low:.3g} to {high:.3g} {unit}".rstrip()
+    first, last = (f"{float(f'{bound:.3g}'):,.10g}" for bound in (low, high))
+    remedy = f"{first} to {last} {unit}".rstrip()
     proportion = f", which is {limits.low:g} to {limits.high:g} {limits.of}" if limits.of else ""
     raise InputError(f"{said}, outside its range.{hint} Give {remedy}{proportion}.")
 

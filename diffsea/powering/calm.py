@@ -282,8 +282,10 @@ def calibrate(parent: Ship, *, speed: Numbers, measured: Numbers, **options: Any
     Pass it on with the same `options` of `resistance`. The measurement then sets the level for any
     ship that is derived from the parent, and the method gives the change. `speed` is in m/s.
     """
-    curve = Calibration(speed, measured)
-    factors = curve.factors / resistance(parent, speed=curve.speeds, **options).total
+    checks.positive(measured=(forces := checks.real(measured)))
+    curve = Calibration(speed, np.ones(forces.shape))
+    factors = forces / resistance(parent, speed=curve.speeds, **options).total
+    ranges.check("resistance", factors=factors)
     checks.expect(
         lambda factor: (factor > 0.5) & (factor < 2),
         "The measured resistance is {:.3g} times the method's. Check that it is the ship's, in N.",

@@ -39,7 +39,8 @@ class Solver(eqx.Module):
     def __check_init__(self) -> None:
         check_choice("theory", self.theory, THEORIES)
         for name, least in _FEWEST.items():
-            if not least <= (count := getattr(self, name)) <= (most := sizes.most(name)):
+            count, most = getattr(self, name), sizes.most(name)
+            if not least <= count <= most:
                 raise InputError(f"{name} is {count}. Give a whole number from {least} to {most}.")
         sizes.check(influences=self.panels**2 * self.section_frequencies)
 

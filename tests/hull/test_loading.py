@@ -61,8 +61,8 @@ def test_a_reshaped_hull_keeps_its_displacement_and_centre():
         (dict(displacement=8e6, lcg=np.nan), "lcg"),
         (dict(displacement=8e6, lcg=-3.0), "outside the ship"),
         (dict(displacement=8e6, lcg=2.0), "cannot float|above the deck"),
-        (dict(displacement=8e7), "cannot float 80,000 t"),
-        (dict(displacement=TONNES), "Give it in kg"),
+        (dict(displacement=3e7), "cannot float 30,000 t"),
+        (dict(displacement=TONNES), "seems to be in t"),
     ],
 )
 def test_a_bad_loading_is_refused(loading, words):

@@ -102,9 +102,9 @@ def test_under_jit_vmap_and_grad():
 
 
 def test_bad_input():
-    with pytest.warns(diffsea.RangeWarning, match="Give radians"):
+    with pytest.raises(diffsea.InputError, match="Give radians"):
         righting_arm(box(), 30.0)
-    with pytest.raises(diffsea.InputError, match="in radians"):
+    with pytest.raises(diffsea.InputError, match="seems to be in degrees"):
         intact_stability(box(), flooding_angle=35.0)
     with pytest.raises(diffsea.InputError, match="needs a Ship"):
         righting_arm(box().hull, 0.1)

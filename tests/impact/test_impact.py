@@ -220,7 +220,10 @@ def test_flare_impact_of_a_wedge_that_stays_wet():
         (lambda: impact.wedge_peak_force(**WEDGE | dict(deadrise=10.0)), "in radians"),
         (lambda: impact.wedge_entry(-1.0, **WEDGE), "t is -1"),
         (lambda: impact.hull_entry(prism(U, U), 12.0), "outside the ship"),
-        (lambda: diffsea.criteria.SlamPressure(x=1.0, probability=1.0), "between 0 and 1"),
+        (
+            lambda: diffsea.criteria.SlamPressure(x=1.0, probability=1.0),
+            "probability is 1, outside",
+        ),
     ],
 )
 def test_bad_input(call, message):

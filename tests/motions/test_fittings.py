@@ -152,14 +152,14 @@ def test_by_panels_too_a_foil_of_endless_lift_has_no_angle_of_attack():
         (lambda: Foil(at=[5, 0], normal=[0, 1, 0], **SIZE), "three numbers"),
         (lambda: Foil.skeg(at=[5, 2, 1], **SIZE), "make it a pair"),
         (lambda: Foil.fins(at=[50, 0, 1], **SIZE), "centre of one of them"),
-        (lambda: Foil.fins(at=[50, 5, 1], max_angle=25, **SIZE), "in radians"),
+        (lambda: Foil.fins(at=[50, 5, 1], max_angle=25, **SIZE), "seems to be in degrees"),
         (lambda: Foil.fins(at=[50, 5, 1], rate_gain=-3, **SIZE), "rate_gain is -3"),
         (lambda: Control("pitch"), "motion"),
         (lambda: UTank(**TANK, height=1.0), "more than its water_height"),
         (lambda: reference.ship("frigate", foils=[Foil.skeg(at=[5, 0, 1], **SIZE)]), "by name"),
         (
             lambda: reference.ship("frigate", foils=dict(a=Foil.skeg(at=[-50, 0, 1], **SIZE))),
-            "beyond the ship's ends",
+            "x of at is -50 m",
         ),
         (
             lambda: reference.ship(

@@ -233,9 +233,8 @@ def test_head_seas_give_no_roll_and_a_finite_gradient(speed):
 
 def test_likely_slips_are_named(tmp_path):
     ship = cargo()
-    with pytest.warns(diffsea.RangeWarning, match="radians"):
-        diffsea.raos(ship, np.ones(25), speed=0.0, heading=180.0)
     for slip, words in [
+        (lambda: diffsea.raos(ship, np.ones(25), speed=0.0, heading=180.0), "in degrees"),
         (lambda: diffsea.respond(reference.hull("cargo"), SEA, speed=0.0, heading=0.0), "a Hull"),
         (lambda: diffsea.evaluate("study.toml"), "read_study"),
         (lambda: diffsea.write_hull(reference.hull("cargo"), tmp_path / "a.csv"), "name first"),

@@ -57,7 +57,7 @@ def test_a_dict_may_hold_tuples_arrays_and_paths(tmp_path):
         (lambda: study().predict({"loading.drafft": 7.0}), "Did you mean 'loading.draft'"),
         (lambda: study().predict({"loading.draft": [7.0, 8.0]}), "one number.*vmap"),
         (lambda: study().predict({"loading.draft": 30.0}), "draft"),
-        (lambda: study().predict({"operation.speed_knots": -1.0}), "speed is -0.5"),
+        (lambda: study().predict({"operation.speed_knots": -1.0}), "speed_knots is -1"),
         (lambda: study().predict(names="operability"), "Unknown quantity 'operability'"),
         (lambda: made().problem(), r"needs a \[design\]"),
     ],

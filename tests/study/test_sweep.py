@@ -1,8 +1,10 @@
+import contextlib
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from cases.study_files import cargo, on_raos, run, run_json, values, write
 import diffsea
 from diffsea.io.files import write_text
 from diffsea.study.stored import fingerprint
+from diffsea.study.sweep import cluster as clusters
 
 GRID = {"hull.beam_scale": [0.7, 1.0, 1.05], "loading.draft": {"from": -1, "to": 14, "count": 6}}
 
@@ -44,6 +47,8 @@ def test_a_grid_equals_evaluate_and_marks_its_failures(tmp_path):
         found = whole[name].sel({"hull.beam_scale": 1.05, "loading.draft": 8.0})
         np.testing.assert_allclose(found.values.ravel(), values(expected, name), rtol=1e-9)
     assert whole["speed_knots"].values.tolist() == [0, 12] and "cargo.csv" in whole.attrs["files"]
+    assert whole.design_status.flag_values.dtype == whole.design_status.dtype
+    assert (whole["hydrostatics.gm"].units, whole["hydrostatics.displacement"].units) == ("m", "kg")
     status = np.array(whole.design_status.flag_meanings.split())[whole.design_status]
     assert [status[1, 0], status[1, 5], status[0, 3], status[1, 3]] == [
         "dry",
@@ -112,10 +117,10 @@ def test_samples_tables_and_gradients(tmp_path):
     [
         (
             {f"loading.gyradii.{i}": {"from": 1, "to": 50, "count": 10**5} for i in range(3)},
-            "GB of disk",
+            "the limit is 10,000,000",
         ),
         ({"hull.beam_scal": [1.0]}, "Did you mean 'hull.beam_scale'"),
-        ({"sea.hs": [-1.0, 2.0]}, "0 or more"),
+        ({"sea.hs": [-1.0, 2.0]}, "hs is -1"),
         ({"operation.heading_deg": [1.0]}, "[operation]"),
     ],
 )
@@ -278,3 +283,22 @@ def test_a_fingerprint_covers_the_offsets(tmp_path):
     hull = tmp_path / "cargo.csv"
     hull.write_text("\n".join(hull.read_text().splitlines()[:-1]))
     assert fingerprint(before.inputs, None) != fingerprint(diffsea.read_study(study).inputs, None)
+
+
+def test_a_sweep_that_would_fill_the_disk_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=10**6))
+    designs = {"sea.hs": {"from": 1, "to": 5, "count": 10**6}}
+    study = diffsea.read_study(swept(tmp_path, designs))
+    with pytest.raises(diffsea.InputError, match="GB of disk"):
+        diffsea.sweep(study)
+
+
+@pytest.mark.slow
+def test_local_workers_admit_nobody_without_their_key():
+    distributed = pytest.importorskip("distributed")
+    with contextlib.ExitStack() as stack:
+        client = clusters._connect(stack, None, 1)
+        addresses = client.scheduler.address, *client.nthreads()
+        assert all(address.startswith("tls://127.0.0.1:") for address in addresses)
+        with pytest.raises(OSError):
+            distributed.Client(addresses[0].replace("tls", "tcp"), timeout=1)

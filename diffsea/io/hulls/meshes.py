@@ -104,6 +104,8 @@ def _plain_obj(path: PathLike) -> tuple[str, int]:
             continue
         listed = [int(corner.partition("/")[0]) for corner in rest.split()]
         first, *others = (n if n > 0 else len(vertices) + n + 1 for n in listed)
+        if len(others) < 2 or not 0 < min(first, *others) <= max(first, *others) <= len(vertices):
+            raise InputError(f"the face '{rest[:40]}' is not whole. Export the mesh again.")
         triangles += [f"f {first} {b} {c}\n" for b, c in pairwise(others)]
     return "".join(vertices + triangles), len(triangles)
 

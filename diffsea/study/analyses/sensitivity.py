@@ -9,6 +9,7 @@ from jax.scipy.special import logsumexp
 from jax.tree_util import Partial
 from jaxtyping import Array
 
+from diffsea import sizes
 from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.hull.offsets import Hull
 from diffsea.hull.shape import FULLNESS
@@ -26,7 +27,7 @@ from diffsea.study.maths import compute
 from diffsea.study.maths.changes import changed_values, entries
 from diffsea.study.study import Study
 
-_HESSIAN_SIZE = 40
+_HESSIAN_SIZE = sizes.most("hessian")
 
 
 def _default_paths(inputs: Inputs) -> list[str]:

@@ -162,7 +162,8 @@ class HullKeys(Keys):
     def _lattice(self) -> "HullKeys":
         found = [len(self.shape), len(self.shape[0])] if self.shape else list(SHAPE_SIZE)
         along, up = self.shape_size = self.shape_size or found
-        if not 2 <= min(along, up) <= max(along, up) <= (most := sizes.most("lattice")):
+        most = sizes.most("lattice")
+        if not 2 <= min(along, up) <= max(along, up) <= most:
             raise ValueError(f"has a lattice of {along} by {up} points. Give 2 to {most} each way.")
         if self.shape is None:
             self.shape = [[0.0] * up for _ in range(along)]
