@@ -74,7 +74,7 @@ def scatter(_):
     count = most("classes")
     hs, period = np.linspace(0.5, 8, count), np.linspace(6, 18, count)
     diagram = dict(hs=hs, period=period, weights=np.ones((count, count)), period_kind="tp")
-    diffsea.operability(study(scatter=diagram))
+    diffsea.commands.operability(study(scatter=diagram))
 
 
 def spectrum(_):

@@ -98,7 +98,7 @@ def check_afloat(hull: Hull, draft: ArrayLike, trim: ArrayLike) -> None:
         at = flooding.argmax()
         raise InputError(
             f"{loading} is above the deck (z = {deck[at]:g} m at x = {x[at]:g} m)."
-            f"{ranges.likely_unit(float(draft_), 0.3 * deck[at], 0.8 * deck[at], 'm')} "
+            f"{ranges.likely_unit(float(draft_), 0.3 * deck.max(), 0.8 * deck.max(), 'm')} "
             "Give a smaller draft, or offsets that reach higher."
         )
     tunnel = wet & (z[:, 0] > water)

@@ -107,9 +107,10 @@ def profile_of(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
         jnp.max(top, where=solid & half, initial=flat_z.min()) for half in (forward, ~forward)
     ]
     below = jnp.where(forward, highest[0], highest[1]) - top
-    has_deck = solid & ~(
-        (narrow | rounded | raked) & (below > 0.15 * (flat_z.max() - flat_z.min()))
-    )
+    depth, from_end = flat_z.max() - flat_z.min(), jnp.minimum(x - x[0], x[-1] - x)
+    # Coarse offsets make steps of a rake. A deck that is so low is never so short.
+    sunken = (below > 0.4 * depth) & (from_end < 0.15 * (x[-1] - x[0]))
+    has_deck = solid & ~(sunken | (narrow | rounded | raked) & (below > 0.15 * depth))
     crown = last_true(wide) + 1
 
     # Where the foremost station runs down the centre plane to a level keel far below, that is a

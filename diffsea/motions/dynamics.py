@@ -12,9 +12,11 @@ from diffsea.motions.frequency_grid import place_frequencies, resonant_frequenci
 from diffsea.motions.roll_damping import Fins, RollCompliance
 from diffsea.motions.vessel import Components
 from diffsea.numerics import safe, stages
+from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.trig import direction_cosines
 from diffsea.waves.encounter import encounter_frequency
 
+DIRECTIONS_AT_ONCE = 34  # which is a whole circle by default, and bounds the memory of finer ones
 Solved = tuple[Complex[Array, "6 n"], RollCompliance]
 
 
@@ -95,4 +97,5 @@ class Dynamics(eqx.Module):
             omega, width = place_frequencies(band, poles, count)
             return Components(omega, width, *self.solve(omega, speed, heading, band))
 
-        return jax.vmap(direction, out_axes=-2)(headings)
+        found = chunked_map(direction, headings, chunk=DIRECTIONS_AT_ONCE)
+        return jax.tree.map(lambda a: jnp.moveaxis(a, 0, -2), found)

@@ -18,7 +18,7 @@ from diffsea.hull.hydrostatics import Hydrostatics
 from diffsea.hull.offsets import Hull
 from diffsea.hull.ship import Ship
 from diffsea.motions import ikeda, natural, roll_damping
-from diffsea.motions.dynamics import Dynamics
+from diffsea.motions.dynamics import DIRECTIONS_AT_ONCE, Dynamics
 from diffsea.motions.equations import RigidBody
 from diffsea.motions.fittings import Fittings, in_regular_roll
 from diffsea.motions.flow import CoupledFlow, Flow
@@ -27,6 +27,7 @@ from diffsea.motions.lateral_roots import Lateral
 from diffsea.motions.roll_damping import RollLaw
 from diffsea.motions.vessel import Caution, Components, Quadrature, Vessel, default_cut_off
 from diffsea.numerics import checks, ranges, stages
+from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 from diffsea.waves.encounter import encounter_frequency, excites_roll
 
@@ -386,8 +387,8 @@ class HullVessel(Vessel):
         def direction(raos: Array, omega: Array, heading: Array) -> Array:
             return self._girder(x, omega, speed, heading, omega[:: count - 1], raos)
 
-        runs = raos.reshape(6, -1, count), omega.reshape(-1, count), heading[::count]
-        return jax.vmap(direction, (1, 0, 0), 1)(*runs).reshape(2, -1)
+        runs = raos.reshape(6, -1, count).swapaxes(0, 1), omega.reshape(-1, count), heading[::count]
+        return chunked_map(direction, *runs, chunk=DIRECTIONS_AT_ONCE).swapaxes(0, 1).reshape(2, -1)
 
     def diagnose(self, omega: Array, speed: Array, heading: Array, weight: Array) -> dict[str, Any]:
         ship, source, damping = self.ship, self.ship.roll_damping, {}

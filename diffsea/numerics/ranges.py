@@ -209,9 +209,7 @@ RANGES: dict[str, dict[str, Any]] = dict(
         appendage_area=Range(0, 1, "m²", "LB"),
         appendage_factor=Range(0.5, 15),
         **_each("speed speeds", _SPEED),
-        factors=Range(
-            0.1, 10, slips=(("from a force in N, not kN", 1e-3), ("from kN, not N", 1e3))
-        ),
+        factors=Range(0.1, 10, slips=(("from a force in N", 1e-3), ("from a force in kN", 1e3))),
     ),
     criteria=dict(
         **_each("x along slam_x", _X),

@@ -112,6 +112,9 @@ def test_a_raked_or_rounded_end_under_water_is_no_deck_but_a_low_deck_is():
     bulb_y[-2:], bulb_z[-2:], low[:4] = 4 * np.sin(arc), 1.5 - 1.5 * np.cos(arc), z[:4] / 2
     bulb = Hull(x, np.abs(bulb_y), bulb_z, length_pp=60.0)
     assert Ship(bulb, draft=4.0, kg=4.0).hydrostatics.freeboard == pytest.approx(3)
+    # A reverse transom that coarse offsets have made into steps
+    stepped = z * np.r_[0.4, 0.4, 0.9, np.ones(13)][:, None]
+    assert Ship(Hull(x, y, stepped, length_pp=60.0), draft=4.0, kg=4.0).freeboard(30.0) == 3
     with pytest.raises(InputError, match="above the deck .z = 3.5"):
         Ship(Hull(x, y, low, length_pp=60.0), draft=4.0, kg=4.0)
 

@@ -180,7 +180,9 @@ def test_a_measured_curve_sets_the_level_and_the_method_the_change():
         np.testing.assert_allclose(found, expected)
     with pytest.warns(diffsea.RangeWarning, match="runs from 5 to 9 m/s"):
         diffsea.resistance(parent, speed=speeds + 1, calibration=level)
-    with pytest.warns(diffsea.RangeWarning, match="in N"):
+    with pytest.warns(diffsea.RangeWarning, match="times the method's"):
+        calibrate(parent, speed=speeds, measured=3 * measured)
+    with pytest.raises(diffsea.InputError, match="a force in kN"):
         calibrate(parent, speed=speeds, measured=measured / 1000)
 
 

@@ -55,9 +55,9 @@ def may_stop_short(contours: list[np.ndarray]) -> bool:
 
 def has_waterline_of(x: np.ndarray, contours: list[np.ndarray], length: float) -> bool:
     """Whether some waterline runs from x = 0 to `length`, however long the overhangs."""
-    order, heights = np.argsort(x), np.concatenate(contours)[:, 1]
-    levels = np.linspace(heights.min(), heights.max(), 101)
-    wet = np.array([layer_areas(contours[i], levels) > 0 for i in order])
+    order, heights = np.argsort(x), np.unique(np.concatenate(contours)[:, 1])
+    levels = np.r_[np.linspace(heights[0], heights[-1], 101), heights[:: heights.size // 100 + 1]]
+    wet = np.array([np.interp(levels, *rising(contours[i]).T[::-1], 0, 0) > 0 for i in order])
     ends = x[order][[wet.argmax(axis=0), -1 - wet[::-1].argmax(axis=0)]]
     misses = abs(ends - np.array([[0.0], [length]])).max(axis=0)
     return bool(
