@@ -71,9 +71,9 @@ def record(folder):
 
 
 def scatter(_):
-    count = most("classes")
-    hs, period = np.linspace(0.5, 8, count), np.linspace(6, 18, count)
-    diagram = dict(hs=hs, period=period, weights=np.ones((count, count)), period_kind="tp")
+    hs = np.linspace(0.5, 8, most("classes"))
+    period = np.linspace(6, 18, most("seas") // (hs.size * 128 * 17))
+    diagram = dict(hs=hs, period=period, weights=np.ones((hs.size, period.size)), period_kind="tp")
     diffsea.commands.operability(study(scatter=diagram))
 
 

@@ -176,6 +176,8 @@ def check_components(waves: Sea | Scatter, counts: Quadrature, stations: int) ->
     halves = (2 if isinstance(s, DirectionalSystem) else s.spreading is not None for s in systems)
     components = counts.frequencies * sum(n * counts.directions or 1 for n in halves)
     sizes.check(components=components, strips=components * stations)
+    if isinstance(waves, Scatter):
+        sizes.check(seas=components * waves.hs.size * waves.period.size)
 
 
 def solve_grid(vessel: Vessel, waves: Sea | Scatter, speed: Array, heading: Array) -> SeaGrid:

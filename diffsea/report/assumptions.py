@@ -118,7 +118,7 @@ def _waves(keys: schema.WavesKeys) -> str:
 def _band(inputs: Inputs, result: Result) -> str:
     own = inputs.keys.scatter if "scatter" in result else inputs.keys.sea
     if (band := result.get("omega_range", own and own.omega_range)) is None:
-        return "From below each sea's energy to the larger of 2.5 rad/s and 8 √(g/L)"
+        return "From below each sea's energy to 10 √(g/L), or to 2.5 times its peak if that is more"
     return f"{band[0]:.3g} to {band[1]:.3g} rad/s"
 
 

@@ -1,8 +1,10 @@
 """A study over its scatter diagram: operability, safe speeds and long-term statistics."""
 
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
+import jax
 import numpy as np
 from jaxtyping import Array
 
@@ -18,14 +20,14 @@ from diffsea.motions.cautions import warn_of
 from diffsea.study import programs
 from diffsea.study.analyses.evaluation import CONTROLS, evaluate
 from diffsea.study.conditions import Result, both_sides, case_labels, check_upright, warn_where
-from diffsea.study.inputs import Inputs
+from diffsea.study.inputs import Inputs, in_loading
 from diffsea.study.maths import service
 from diffsea.study.maths.speeds import KWH
 from diffsea.study.study import Study
 
 
 def _warn_over_scatter(inputs: Inputs, flags: Any, message: str) -> None:
-    warn_where(flags.any(axis=0), inputs, f"over the scatter diagram, {message}")
+    warn_where(flags, inputs, f"over the scatter diagram, {message}")
 
 
 def _passages(inputs: Inputs) -> Result:
@@ -112,7 +114,10 @@ def operability(study: Study) -> Result:
     with located(study.path):
         found = programs.life(inputs)
         found["findings"].pop("sea")  # `evaluate` has said that already
-        warn_of(inputs.vessel_type, found["findings"], partial(_warn_over_scatter, inputs))
+        for number, (name, _) in enumerate(loadings):
+            with in_loading(name):
+                own = jax.tree.map(itemgetter(number), found["findings"])
+                warn_of(inputs.vessel_type, own, partial(_warn_over_scatter, inputs))
     warn_where(found["jumps"].any(axis=(0, 3)), inputs, limits.JUMPS)
     diagram = {
         name: np.asarray(getattr(scatter, name)).tolist() for name in ("hs", "period", "weights")
