@@ -72,7 +72,7 @@ def _in_each(function: Callable[..., Any], cells: Cells, hs: Array, *tables: Any
     """`function(spectrum, hs, *entries of the tables)`, with axes of height and period."""
 
     def column(spectrum: Array, entries: Any) -> Any:
-        return jax.vmap(partial(function, spectrum))(hs, *entries)
+        return chunked_map(partial(function, spectrum), hs, *entries, chunk=20)
 
     swapped = partial(jax.tree.map, lambda a: a.swapaxes(0, 1))
     return swapped(chunked_map(column, cells.spectra, swapped(tables), chunk=6))
