@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from charset_normalizer import from_bytes
+import chardet
 
 from diffsea import sizes
 from diffsea.errors import InputError
@@ -23,7 +23,7 @@ PathLike = str | os.PathLike[str]
 FORMAT = 1  # of the results, in JSON or NetCDF
 MAX_BYTES = sizes.most("megabytes") << 20
 # A few signs such as ° among numbers cannot tell code pages apart, so it is the Western one.
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252", "latin_1"]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def ending(path: PathLike) -> str:
@@ -52,7 +52,8 @@ def read_bytes(path: PathLike, first: int | None = None) -> bytes:
 
 
 def _decoded(raw: bytes) -> str:
-    text = str(from_bytes(raw, cp_isolation=_ENCODINGS, threshold=math.inf).best())
+    found = chardet.detect(raw, max_bytes=len(raw) + 1, include_encodings=_ENCODINGS)
+    text = raw.decode(found["encoding"] or "latin-1", "replace")  # none, if it is binary
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -232,7 +232,7 @@ def test_cad_loses_no_surface_and_names_no_user(tmp_path):
         (",sea.hs,sea.tp\n0,3,8\n1,4,9\n", None),
         ("Designs, rev. 2\nrun;sea.hs;sea.tp\nA;3,0;8\nB;4,0;9\n", None),
         ("sea.hs,sea.hs\n3,5\n4,6\n", "two columns hold sea.hs"),
-        ("sea.hs,\n3,8\n4,9\n", "column 2 has values but no heading"),
+        ("sea.hs,\n3,8\n4,9\n", "column 2 has numbers"),
         ("draft,sea.hs\n3,8\n4,9\n", "'draft' is no dotted path"),
     ],
 )

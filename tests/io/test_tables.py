@@ -3,6 +3,7 @@ import openpyxl
 import pytest
 
 from diffsea.errors import InputError
+from diffsea.io.files import read_text
 from diffsea.io.hulls.formats import load_hull
 from diffsea.io.tables.table import LENGTHS, convert, read_columns, read_table
 
@@ -85,3 +86,11 @@ def test_layouts_of_one_barge(tmp_path, text, keys):
     offsets = load_hull(tmp_path / "t.csv", length_pp=100, **keys).hull.offsets()
     ends = [[x, y, z] for x in (0, 100) for y, z in ((4, 0), (5, 2), (6, 4))]
     assert offsets[[0, 1, 2, -3, -2, -1]] == pytest.approx(np.array(ends))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("word", ["roll (°)", "m²", "St 9½", "Åland", "1;–;2", "São João"])
+def test_a_few_signs_among_many_numbers_are_decoded(tmp_path, word, encoding):
+    text = "1.5;2.25\n" * 30_000 + word
+    (tmp_path / "t.csv").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "t.csv") == text

@@ -10,7 +10,7 @@ from diffsea.io.hulls.stations import FileKeys, Stations
 
 
 def opens_with_flags(start: str) -> bool:
-    end = r"[ \t]*(//.*)?\n\s*"
+    end = r"[^\S\n]*(//.*)?\n\s*"
     return bool(re.match(rf"\s*(\d+{end}){{2}}([01]{end}){{5}}([\d.,]+{end}){{3}}", start))
 
 

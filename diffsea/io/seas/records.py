@@ -23,6 +23,7 @@ _SI |= {f"{u}/{per}": size for u, size in _SI.items() for per in ("s", "sec", "s
 _SI |= dict.fromkeys(("kn", "kt", "kts", "knots"), KNOT) | {"km/h": 1 / 3.6, "dps": np.pi / 180}
 _SI |= {"g": 9.80665, "mg": 9.80665e-3, "-": 1.0, "n": 1.0, "nm": 1.0, "knm": 1e3, "mnm": 1e6}
 _SI |= {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "bar": 1e5, "kilonewton": 1e3}
+_ANGLE = re.compile(r"(roll|pitch|heel)|yaw|heading")
 _MOTION = re.compile(r"surge|sway|heave|roll|pitch|yaw")
 
 
@@ -117,11 +118,12 @@ def _channel(table: TextTable, rows: list[Row], column: int, name: str, unit: st
         cause = f"'{name}' misses {length} samples from here"
         raise table.fail(rows[first], f"{cause}. Keep one unbroken stretch.")
     # 0.8 rad is 46°. Only a course goes further.
-    most = {"roll": 0.8, "pitch": 0.8, "yaw": 6.3, "heading": 6.3}.get(name.removesuffix("_angle"))
+    angle = not re.search("rate|vel|acc|moment|dot", name) and _ANGLE.search(name)
+    most = angle and (0.8 if angle[1] else 6.3)
     if most and not unit and (reach := np.nanmax(abs(values))) > most:
         remedy = f"If it is in degrees, head its column '{name} (deg)'"
         raise InputError(f"{table.path}: the {name} reaches {reach:.3g} rad. {remedy}.")
-    if most or unit in _ANGLES:
+    if (most and not unit) or unit in _ANGLES:
         values[np.isfinite(values)] = np.unwrap(values[np.isfinite(values)])
     return values
 
@@ -151,7 +153,7 @@ def read_record(path: PathLike) -> Measurement:
         try:
             values = _channel(table, rows, column, name, unit)
         except InputError as error:
-            if _MOTION.fullmatch(name) or len(headings) == 2:
+            if _MOTION.fullmatch(name.removesuffix("_angle")) or len(headings) == 2:
                 raise
             warn(f"{error} The column is left out.")
             continue

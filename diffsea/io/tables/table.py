@@ -19,6 +19,7 @@ LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 HEAD = 500  # the rows among which a header is sought
 MISSING = {"", "-", "--", "–", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "<na>"}
 _TYPOGRAPHY = {0x2212: "-", 0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+_TYPOGRAPHY |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
 _SPELLINGS = {"metre": "m", "meter": "m", "feet": "ft", "foot": "ft", "inch": "in", "inche": "in"}
 _NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(
@@ -94,9 +95,10 @@ def _text_rows(path: PathLike) -> tuple[list[Row], str]:
     text = read_text(path).translate(_TYPOGRAPHY)
     sizes.check(rows=text.count("\n"))
     lines = text.split("\n")
-    # Quotation marks are left out, since the sample may part them.
-    sample = (re.sub('"[^"]*"|"', "0", line[:300]) for line in lines[:: len(lines) // 100 + 1])
-    dialect = Sniffer().sniff(re.sub(" +", " ", "\n".join(map(str.strip, sample))), list("\t; ,|"))
+    # Quoted text and the spaces round words say nothing of the delimiter.
+    sample = "\n".join(line[:300].strip() for line in lines[:: len(lines) // 100 + 1])
+    sample = re.sub(r'"[^"\n]*"|"| *([^\W\d_]{2,} *)+', "a", re.sub(" +", " ", sample))
+    dialect = Sniffer().sniff(sample, list("\t; ,|"))
     if (delimiter := dialect and dialect.delimiter or " ") == " ":
         text = "\n".join(" ".join(line.split()) for line in lines)
         text = _UNIT.sub(lambda unit: unit[0].replace(" ", "\xa0"), text)  # it stays with its name

@@ -10,12 +10,12 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, located
-from diffsea.io.tables.table import HEAD, data_rows, read_table
+from diffsea.io.tables.table import HEAD, data_rows, is_number, read_table
 from diffsea.study.inputs import Inputs
 from diffsea.study.saving import check_keys
 from diffsea.study.schema import Span, SweepKeys
 
-_PATH = re.compile(r"[a-z]+\.\S.*")
+_PATH = re.compile(r"[A-Za-z]{3,}\.\S.*")
 
 
 @dataclass(frozen=True)
@@ -45,27 +45,23 @@ class Designs:
 
 def _from_file(path: Path) -> dict[str, np.ndarray]:
     table = read_table(path)
-    headers = (
-        i
-        for i, row in enumerate(table.rows[:HEAD])
-        if all(_PATH.fullmatch(cell) for cell in row.cells[1:] if cell)
-        and any(map(_PATH.fullmatch, row.cells))
-    )
-    if (start := next(headers, None)) is None:
+    paths = [sum(bool(_PATH.fullmatch(cell)) for cell in row.cells) for row in table.rows[:HEAD]]
+    if not any(paths):
         raise InputError(f"{path}: give a header of dotted paths, then a row for each design.")
-    header, (rows, names) = table.rows[start], data_rows(table, start)
-    columns = {}
+    header, (rows, names) = table.rows[np.argmax(paths)], data_rows(table, int(np.argmax(paths)))
+    columns, counts = {}, [str(n) for n in range(len(rows) + 1)]
     for i, name in enumerate(header.cells):
+        cells = [row.cell(i) for row in rows]
         if name in columns:
             raise table.fail(header, f"two columns hold {name}. Remove one.")
         if name != names[i]:
             raise table.fail(header, f"{name} is in the unit of its key. Remove the row of units.")
         if _PATH.fullmatch(name):
             columns[name] = table.column(rows, i)
-        elif i and any(row.cell(i) for row in rows):
-            raise table.fail(header, f"column {i + 1} has values but no heading. Give it one.")
-        elif not re.fullmatch(r"(?i)|unnamed: 0|index|design|case|run|name|id|no\.?", name):
-            raise table.fail(header, f"'{name}' is no dotted path, such as loading.draft.")
+        # Names and a running number, such as a data frame's index, are no part of a design.
+        elif (name or i) and any(map(is_number, cells)) and cells not in (counts[:-1], counts[1:]):
+            cause = f"column {i + 1} has numbers, but '{name}' is no dotted path"
+            raise table.fail(header, f"{cause}. Head it as loading.draft, or remove it.")
     return columns
 
 

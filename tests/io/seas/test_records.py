@@ -28,7 +28,7 @@ def holed(mark, count=1):
     "columns",
     [
         {"time": T, name: ROLL}
-        for name in ("roll (deg)", "roll_degrees", "rollDeg", "Roll [°]", "Roll deg", "roll°")
+        for name in ("roll (deg)", "roll_degrees", "rollDeg", "Roll [°]", "Roll deg", "roll（°）")
     ]
     + [
         {name: time, "roll (deg)": ROLL}
@@ -41,6 +41,7 @@ def holed(mark, count=1):
             ("time", MOMENTS.strftime("%Y-%m-%dT%H:%M:%S.%fZ")),
             ("time", MOMENTS.strftime("%Y-%m-%d %H:%M:%S.%f")),
             ("DateTime", MOMENTS.strftime("%d/%m/%Y %H:%M:%S.%f")),
+            ("time", MOMENTS.strftime("%d %b %Y %H:%M:%S.%f")),
             ("time", MOMENTS.strftime("%H:%M:%S.%f")),
             ("time", MOMENTS.strftime("%Y-%m-%dT%H:%M:%S")),
             ("time", np.floor(T)),
