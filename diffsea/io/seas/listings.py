@@ -72,7 +72,7 @@ def header_row(table: TextTable, named: Collection[str | int] = ()) -> int | Non
 def _numbers(table: TextTable, rows: list[Row], column: int) -> np.ndarray:
     if any(row.cells[column].endswith("%") for row in rows):
         rows = [Row(row.line, [cell.rstrip("% ") for cell in row.cells]) for row in rows]
-    return table.with_gaps(rows, column)
+    return table.column(rows, column, gaps=True)
 
 
 def _months(table: TextTable, rows: list[Row], column: int) -> np.ndarray:

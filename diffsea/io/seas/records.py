@@ -112,7 +112,7 @@ def _channel(table: TextTable, rows: list[Row], column: int, name: str, unit: st
         raise InputError(f"{table.path}: the column '{name}' holds no numbers.")
     if (unit or "-") not in _SI:
         raise InputError(f"{table.path}: '{name}' is in '{unit}', which is no unit that is known.")
-    values = sampling.without_marks(table.with_gaps(rows, column)) * _SI[unit or "-"]
+    values = sampling.without_marks(table.column(rows, column, gaps=True)) * _SI[unit or "-"]
     first, length = sampling.longest_gap(values)
     if length >= sampling.LONGEST_GAP:
         cause = f"'{name}' misses {length} samples from here"

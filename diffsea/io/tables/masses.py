@@ -89,7 +89,7 @@ def read_masses(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
     shared = next(filter(None, (own for _, own in heads.values())), None)
     found = {
         key: convert(
-            table, Column(table.with_gaps(rows, places[key]), head, own or shared), LENGTHS
+            table, Column(table.column(rows, places[key], gaps=True), head, own or shared), LENGTHS
         )
         for key, (head, own) in heads.items()
     }

@@ -71,22 +71,27 @@ class TextTable:
             row, f"column {column + 1} {found}. Put a finite number there, or remove the row."
         )
 
-    def with_gaps(self, rows: Sequence[Row], column: int) -> np.ndarray:
-        """`number` of each row, and NaN where it is marked as missing."""
-        given = [i for i, row in enumerate(rows) if row.cell(column).lower() not in MISSING]
-        values = np.full(len(rows), np.nan)
-        values[given] = self.column([rows[i] for i in given], column)
-        return values
-
-    def column(self, rows: Sequence[Row], column: int) -> np.ndarray:
-        """`number` of each row."""
+    def column(self, rows: Sequence[Row], column: int, gaps: bool = False) -> np.ndarray:
+        """`number` of each row. With `gaps`, it is NaN where it is marked as missing."""
         cells = [row.cell(column) for row in rows]
         text = "\n".join(cells)
         if not re.search(rf"[^-+\deE\n{self.decimal}]", text):
             with suppress(ValueError):
                 if np.isfinite(values := np.array(text.replace(",", ".").split("\n"), float)).all():
                     return values
-        return np.array([self.number(row, column) for row in rows])
+        if not gaps:
+            return np.array([self.number(row, column) for row in rows])
+        given = [i for i, cell in enumerate(cells) if cell.lower() not in MISSING]
+        values = np.full(len(rows), np.nan)
+        values[given] = self.column([rows[i] for i in given], column)
+        return values
+
+
+def _singly_spaced(line: str) -> str:
+    line = " ".join(line.split())
+    if "(" in line or "[" in line:  # a unit stays with its name
+        return _UNIT.sub(lambda unit: unit[0].replace(" ", "\xa0"), line)
+    return line
 
 
 def _text_rows(path: PathLike) -> tuple[list[Row], str]:
@@ -100,8 +105,7 @@ def _text_rows(path: PathLike) -> tuple[list[Row], str]:
     sample = re.sub(r'"[^"\n]*"|"| *([^\W\d_]{2,} *)+', "a", re.sub(" +", " ", sample))
     dialect = Sniffer().sniff(sample, list("\t; ,|"))
     if (delimiter := dialect and dialect.delimiter or " ") == " ":
-        text = "\n".join(" ".join(line.split()) for line in lines)
-        text = _UNIT.sub(lambda unit: unit[0].replace(" ", "\xa0"), text)  # it stays with its name
+        text = "\n".join(map(_singly_spaced, lines))
     sizes.check(cells=text.count(delimiter) + len(lines))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
