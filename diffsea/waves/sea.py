@@ -217,7 +217,8 @@ class Sea(eqx.Module):
         if spectrum.omega.shape != spectrum.values.shape:
             raise InputError("omega and density differ in length. Give one density a frequency.")
         if checks.is_concrete(spectrum):
-            ranges.check("sea", hs=4 * np.trapezoid(*map(np.asarray, (density, omega))) ** 0.5)
+            variance = np.trapezoid(np.asarray(spectrum.values), np.asarray(spectrum.omega))
+            ranges.check("sea", hs=4 * np.sqrt(variance))
         return cls._of(spectrum, direction, spreading, omega_range)
 
     @classmethod

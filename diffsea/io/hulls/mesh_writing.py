@@ -1,5 +1,7 @@
 """Triangles as a file, in the parts and the polygons that the parent's file had."""
 
+from typing import Any
+
 import numpy as np
 
 from diffsea.io.files import PathLike
@@ -40,7 +42,7 @@ def mesh_bytes(kind: str, corners: np.ndarray, title: str, labels: np.ndarray | 
     if kind == "glb":  # glTF 2.0, section 3.4
         corners = corners[:, :, [0, 2, 1]] * [1, 1, -1]
     if kind not in ("stl", "obj") or labels is None:
-        data = Trimesh(*welded(corners), process=False).export(file_type=kind)
+        data: Any = Trimesh(*welded(corners), process=False).export(file_type=kind)
         data = title.encode().ljust(80) + data[80:] if kind == "stl" else data
         return data.encode() if isinstance(data, str) else data
     parts = {name: labels["part"] == name for name in dict.fromkeys(labels["part"])}

@@ -57,7 +57,8 @@ def has_waterline_of(x: np.ndarray, contours: list[np.ndarray], length: float) -
     """Whether some waterline runs from x = 0 to `length`, however long the overhangs."""
     order, heights = np.argsort(x), np.unique(np.concatenate(contours)[:, 1])
     levels = np.r_[np.linspace(heights[0], heights[-1], 101), heights[:: heights.size // 100 + 1]]
-    wet = np.array([np.interp(levels, *rising(contours[i]).T[::-1], 0, 0) > 0 for i in order])
+    sections = (rising(contours[i]).T for i in order)
+    wet = np.array([np.interp(levels, z, y, left=0, right=0) > 0 for y, z in sections])
     ends = x[order][[wet.argmax(axis=0), -1 - wet[::-1].argmax(axis=0)]]
     misses = abs(ends - np.array([[0.0], [length]])).max(axis=0)
     return bool(

@@ -75,7 +75,7 @@ def _connect(stack: ExitStack, scheduler: str | None, workers: int | None) -> An
         # The HTTP servers would otherwise listen on every interface.
         quiet = dict(dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
         # Other users of this machine can reach its ports, so they need a key, and serve no pages.
-        routes = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
+        routes = {f"distributed.{part}.http.routes": () for part in ("scheduler", "worker")}
         stack.enter_context(dask.config.set(routes))
         local = LocalCluster(
             n_workers=workers, threads_per_worker=1, host="127.0.0.1", security=True, **quiet
