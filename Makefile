@@ -14,7 +14,7 @@ PLAINLY = XLA_FLAGS="$$(xargs < tests/xla_flags.txt)" XDG_CACHE_HOME="$(CURDIR)/
 NEWEST = tests/numerics tests/solvers/test_raos.py tests/cli/test_cli.py tests/test_replacing.py \
 	tests/optimiser/test_optimiser.py tests/study/test_predict.py tests/study/test_stored_0_1.py
 
-.PHONY: demo docs test test-slow lint notebooks test-newest test-wheel
+.PHONY: demo docs test test-slow test-long lint notebooks test-newest test-wheel
 
 demo: $(VENV)/.installed
 	test -f demo/study.toml || $(BIN)/diffsea init demo
@@ -22,10 +22,13 @@ demo: $(VENV)/.installed
 	$(BIN)/diffsea optimise demo/study.toml --out demo/better
 
 test: $(VENV)/.developing
-	$(PYTEST) -m "not slow" $(ONLY)
+	$(PYTEST) -m "not slow and not long" $(ONLY)
 
 test-slow: $(VENV)/.developing
-	$(PYTEST) -m slow
+	$(PYTEST) -m "slow and not long"
+
+test-long: $(VENV)/.developing
+	$(PYTEST) -m long
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
@@ -37,7 +40,7 @@ docs: $(VENV)/.developing
 	PATH="$(abspath $(BIN)):$$PATH" mkdocs build --quiet
 
 notebooks: $(VENV)/.developing
-	ls -r notebooks/*.ipynb | $(PLAINLY) PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
+	ls -r notebooks/$(NOTEBOOKS)*.ipynb | $(PLAINLY) PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
 
 # A short run on the newest Python at hand, with the newest of everything that it can install.
 test-newest:

@@ -63,7 +63,7 @@ def test_conditions_are_batched_by_the_devices_memory(monkeypatch, gigabytes, ba
     assert [e.params["length"] for e in traced.eqns if e.primitive.name == "scan"] == batches
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_component_with_its_gradient_fits_its_allowance():
     ship = reference.ship("cargo")
     model, sea = diffsea.StripModel(ship), diffsea.Sea.jonswap(7.0, 10.0)
@@ -95,7 +95,7 @@ def test_a_sweep_takes_as_many_designs_as_the_device_holds(tmp_path, monkeypatch
     assert many > 100 and chunks.designs_at_once(*job) == pytest.approx(many / 10, abs=1)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("headings, gradients", [([180], False), ([180, 150, 120, 90, 60], True)])
 def test_a_design_fits_its_allowance(tmp_path, headings, gradients):
     settings = cargo(solver={}, operation__heading_deg=headings)
@@ -133,7 +133,7 @@ def test_a_local_worker_chooses_its_gpu_before_jax_starts(tmp_path):
     assert done.stdout.strip() == b"2"
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_single_precision_can_follow_double_in_one_process():
     # JAX remembers the precision of a NumPy constant that outlives a trace.
     offsets = reference.hull("cargo", 4).offsets()

@@ -4,7 +4,6 @@ import doctest
 import importlib
 import inspect
 import pkgutil
-import re
 from functools import reduce
 
 import pytest
@@ -31,10 +30,6 @@ ENTRY_POINTS = [
     "read_study",
     "evaluate",
 ]
-# These calls compile the whole strip theory.
-SOLVES = re.compile(
-    r"\b(raos|girder_raos|respond|wave_resistance|attainable_speed|StripModel|evaluate|sweep)\("
-)
 
 
 def doctests():
@@ -45,15 +40,11 @@ def doctests():
             yield from (test for test in tests if test.examples)
 
 
-def case(test):
-    solves = any(SOLVES.search(example.source) for example in test.examples)
-    return pytest.param(test, id=test.name, marks=[pytest.mark.slow] * solves)
-
-
 DOCTESTS = list(doctests())
 
 
-@pytest.mark.parametrize("test", [case(test) for test in DOCTESTS])
+@pytest.mark.slow
+@pytest.mark.parametrize("test", DOCTESTS, ids=lambda test: test.name)
 def test_the_example_runs_as_printed(test, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     report = []

@@ -156,7 +156,6 @@ class HullVessel(Vessel):
         return self.ship.check_deck(purpose)
 
     def check_speed(self, speed: ArrayLike) -> None:
-        ranges.check("operation", self._size(), speed=speed)
         check_decay_speed(self.ship, speed)
 
     def outline(self) -> Hull:

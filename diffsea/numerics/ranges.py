@@ -175,7 +175,8 @@ RANGES: dict[str, dict[str, Any]] = dict(
         at=(_lengths(-0.1, 1.1, "L"), _lengths(-1, 1, "B"), _lengths(-1, 1, "D", True)),
         span=_lengths(1e-5, 2, "B"),
         chord=_lengths(1e-6, 1, "L"),
-        **_each("lift_slope added_mass_coefficient", Range(0, 20)),
+        lift_slope=Range(0, 1e9, "1/rad"),
+        added_mass_coefficient=Range(0, 20),
         gain=Range(-100, 100),
         rate_gain=Range(-100, 100, "s", "√(L/g)"),
         lag=Range(0, 30, "s", "√(L/g)"),
@@ -191,7 +192,7 @@ RANGES: dict[str, dict[str, Any]] = dict(
         damping_ratio=_share(1e-6, 2),
     ),
     powering=dict(
-        engine_power=Range(2e-8, 5e-3, "W", "ρgL³√(gL)"),
+        engine_power=Range(1e-8, 5e-3, "W", "ρgL³√(gL)"),
         efficiency=_share(0.05, 1),
         shaft_efficiency=_share(0.5, 1),
         wake_fraction=_share(-0.2, 0.8),

@@ -31,6 +31,11 @@ def as_condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
     return checks.real(speed), checks.real(heading)
 
 
+def _check_speed(vessel: Vessel, speed: ArrayLike) -> None:
+    ranges.check("operation", vessel._size(), speed=speed)
+    vessel.check_speed(speed)
+
+
 def check_frequencies(vessel: Vessel | Ship, omega: ArrayLike) -> None:
     stations = vessel.hull.x.size if isinstance(vessel, Ship) else vessel._stations
     sizes.check(omega=np.size(omega), strips=np.size(omega) * stations)
@@ -97,7 +102,7 @@ def raos(
     check_frequencies(vessel, omega)
     ranges.check("loading", rao_amplitude=roll_amplitude)
     speed, heading = as_condition(speed, heading)
-    vessel.check_speed(speed)
+    _check_speed(vessel, speed)
     found = _raos(vessel._standard(), omega, speed, heading, checks.real(roll_amplitude))
     return _checked(vessel, *found)
 
@@ -157,6 +162,6 @@ def respond(
     True
     """
     vessel, condition = as_vessel(ship, solver), as_condition(speed, heading)
-    vessel.check_speed(speed)
+    _check_speed(vessel, speed)
     motions, found = _respond(vessel._standard(), sea, *condition)
     return _checked(vessel, copied(motions, vessel=vessel), found)

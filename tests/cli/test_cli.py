@@ -52,6 +52,7 @@ def test_evaluate_agrees_with_python_on_the_scaled_ship(tmp_path):
     assert result["omega_range"] == [0.25, 1.6] and result["warnings"] == []
 
 
+@pytest.mark.slow
 def test_changing_a_number_does_not_recompile(tmp_path):
     run_json("evaluate", write(tmp_path, cargo()))
     compiled = len(compiling.LOADED)

@@ -31,7 +31,7 @@ def test_exact_rate_against_the_reference(name):
     assert total == pytest.approx(case["simulation"]["rate"], rel=0.005)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["mostly_lateral", "all_directions_heeled"])
 def test_the_split_by_direction_against_counted_slides(name):
     process, case = slide_case(name)

@@ -95,7 +95,7 @@ def test_most_probable_interval_is_the_peak(method):
     assert found == pytest.approx(t[density.argmax()], abs=0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("spread, draft, velocity", [(0.05, 4.0, 3.0), (0.2, -5.0, 0.0)])
 def test_against_our_simulation_on_a_much_narrower_spectrum_and_for_wetness(
     spread, draft, velocity

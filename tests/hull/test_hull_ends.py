@@ -15,6 +15,7 @@ from numpy.testing import assert_allclose
 import diffsea
 from diffsea import RangeWarning
 
+pytestmark = pytest.mark.slow
 SIZE = (41, 32)  # so that all these hulls share their compiled code
 KNOT = reference.KNOT
 
@@ -99,6 +100,7 @@ def bulbous():
     return in_one_size(diffsea.parametric_ship(bulb=0.3), *SIZE)
 
 
+@pytest.mark.long
 def test_zeros_below_the_keel_are_no_part_of_the_hull(layouts):
     first = hydrostatics(layouts[0], 6)
     for hull in layouts:
@@ -107,7 +109,6 @@ def test_zeros_below_the_keel_are_no_part_of_the_hull(layouts):
         assert_allclose([found.volume, found.wetted_area], [first.volume, first.wetted_area], 1e-6)
 
 
-@pytest.mark.slow
 def test_zeros_below_the_keel_hide_no_slams(layouts):
     slams = [in_a_sea(hull, 6, 6, 3, 8, 7, 108, gamma=3.3)[0]["slams"] for hull in layouts]
     assert_allclose(slams, slams[0], rtol=1e-4)
@@ -147,7 +148,6 @@ def test_gradients_agree_with_the_slope_over_a_real_step(barge, name, draft):
             assert getattr(gradient, key) == pytest.approx(slope, rel=0.15, abs=nothing), key
 
 
-@pytest.mark.slow
 def test_a_raked_barge_pitches_less_as_it_sinks(barge):
     def pitch(draft):
         found = in_a_sea(barge, draft, 4, 2.5, 7, 0, 60, gamma=3.3, heading=2.4)
@@ -159,7 +159,7 @@ def test_a_raked_barge_pitches_less_as_it_sinks(barge):
     assert pitch(2.3)[1] == pytest.approx(-0.060, rel=0.15)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_raked_transom_is_found_behind_a_dry_station(public):
     hull = diffsea.read_hull(public / "hulls/dtmb5415.stl", length_pp=142)
     assert hull.z[0].min() > 6.15
@@ -179,7 +179,6 @@ def test_the_deck_does_not_run_down_to_the_bulb(tanker):
     assert_allclose(tanker.deck_height(np.linspace(0, 328, 165)), 28, rtol=1e-3)
 
 
-@pytest.mark.slow
 def test_the_tankers_stem_is_seldom_wet(tanker):
     found = in_a_sea(tanker, 20.8, 18.6, 5, 12, 15.5 * KNOT, 320)[0]
     assert found["wettings"] == pytest.approx(0.031, rel=0.1)
@@ -196,14 +195,12 @@ def test_a_tanker_in_ballast_has_a_midship_coefficient_below_one(tanker):
     assert found.block_coefficient <= found.prismatic_coefficient
 
 
-@pytest.mark.slow
 def test_the_natural_roll_period_is_where_the_frigate_resonates():
     period = diffsea.StripModel(reference.ship("frigate")).particulars()["roll_period"]
     resonance = reference.case("frigate")["pdstrip"]["roll_resonance_rad_s"]
     assert_allclose(period, [9.95, 2 * np.pi / resonance], rtol=0.005)
 
 
-@pytest.mark.slow
 def test_python_gives_the_warnings_that_the_commands_give(tmp_path):
     settings = study_files.cargo(
         loading__roll_damping_ratio=0.0,

@@ -71,6 +71,7 @@ def test_a_light_barge_finds_its_balance_at_every_heel():
     assert np.isfinite(found.arm).all() and found.arm_beyond_30 == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_slack_tanks_lower_gm_and_the_arms_but_not_g():
     solid, slack = (box(0.8, roll_damping_ratio=0.05, free_surface=loss) for loss in (None, 0.3))
     assert slack.hydrostatics.gm == pytest.approx(0.5) and slack.kg == solid.kg

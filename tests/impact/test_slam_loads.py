@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 import diffsea
 from diffsea import RangeWarning, criteria, impact
 
+pytestmark = pytest.mark.slow
 G = 9.81
 WAVE = dict(speed=6.0, wavelength=160.0, wave_height=7.0)
 
@@ -29,7 +30,6 @@ def wedge(degrees):
     return impact.hull_entry(diffsea.Hull([0.0, 10.0], [y, y], [z, z], length_pp=10.0), 5.0)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("width", [0.02, 0.8, 6.0])
 def test_a_panel_has_the_worst_mean_of_the_sections_pressure(width):
     entry, y = wedge(10), np.linspace(-8, 8, 32001)
@@ -45,7 +45,6 @@ def test_a_panel_has_the_worst_mean_of_the_sections_pressure(width):
     assert found == pytest.approx(expected, rel=0.03)
 
 
-@pytest.mark.slow
 def test_a_flat_bottoms_pressure_is_called_an_upper_bound():
     motions = diffsea.respond(model(), diffsea.Sea.jonswap(6.0, 10.0), speed=6.0, heading=np.pi)
     with pytest.warns(RangeWarning, match="upper bound"):
@@ -59,7 +58,7 @@ def test_a_flat_bottoms_pressure_is_called_an_upper_bound():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_forefoot_follows_the_relative_motion():
     x, y = np.linspace(76, 151, 751), np.linspace(0, 10, 3)
     found = impact.forefoot_history(model(), x=x, y=y, samples=64, **WAVE)
@@ -91,7 +90,6 @@ def test_a_natural_period_balances_stiffness_and_inertia():
     assert_allclose([tuned.heave, tuned.pitch], np.array(tuned[:2]) / encounter, rtol=1e-4)
 
 
-@pytest.mark.slow
 def test_ochis_bursts_wait_for_the_pitch_period():
     motions = diffsea.respond(model(), diffsea.Sea.jonswap(5.0, 10.0), speed=6.0, heading=np.pi)
     pitch = impact.tuning_factors(model(), speed=0.0, wavelength=100.0).pitch_period

@@ -66,7 +66,7 @@ def test_the_roots_of_a_polynomial_and_their_slopes():
     assert_allclose(slopes, 1)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_limited_fins_follow_a_simulation_and_fade_in_a_storm_and_at_low_speed():
     model = roll_simulation.vessel(fins=True)
     found = []
@@ -79,7 +79,7 @@ def test_limited_fins_follow_a_simulation_and_fade_in_a_storm_and_at_low_speed()
     assert storm > 1.3 * calm and slow > 2 * calm
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:.*(tank's water|rudder's significant)")
 def test_the_grid_follows_a_split_resonance():
     sharp = UTank(**TANK | dict(damping_ratio=0.01))

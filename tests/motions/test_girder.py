@@ -135,7 +135,7 @@ def test_masses_and_bending_from_a_study(tmp_path):
         if r[3] == "vbm_midship"
     ]
     assert float(found[1][4]) == pytest.approx(7.6152e7, rel=0.004)
-    for changes, words in [((0, 0.8), "displacement is 17836 t"), ((4, 1), "centre of buoyancy")]:
+    for changes, words in [((0, 0.8), "displacement is 17,836 t"), ((4, 1), "centre of buoyancy")]:
         done = run("rao", study(*changes))
         assert done.exit_code == 2 and words in done.stderr
 

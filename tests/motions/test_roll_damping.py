@@ -139,6 +139,7 @@ def test_the_fixed_point_is_near_a_nonlinear_simulation():
     assert_allclose(std, np.sqrt(np.mean(squares[3000:])), rtol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("includes_waves", [True, False])
 def test_a_decay_test_counts_the_wave_damping_once(includes_waves):
     vessel = model(DecayDamping(linear=0.04, quadratic=0.3, includes_waves=includes_waves))

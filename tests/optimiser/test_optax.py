@@ -17,6 +17,7 @@ from diffsea.study.optimise.checkpoint import Checkpoint
 from diffsea.study.optimise.method import chosen_method
 from diffsea.study.schema import DesignKeys
 
+pytestmark = pytest.mark.slow
 alone = partial(optimise, finish=False)
 PLANE = {"x": Variable(-0.5, -2, 2), "y": Variable(0.2, -2, 2), "z": Variable(-1.0, -1, 1)}
 STORED = Path(__file__).parents[1] / "data" / "format_1"
@@ -126,7 +127,6 @@ def test_the_problem_is_traced_once_and_stands_once_in_the_program():
     assert len(calls) == 1 and str(program.jaxpr).count("tanh") == 1
 
 
-@pytest.mark.slow
 def test_starts_and_problems_share_a_vmap():
     def best(start, radius):
         variables = PLANE | {"x": Variable(start, -2, 2)}
@@ -157,7 +157,6 @@ def test_steps_into_nan_are_taken_back(optimiser):
     assert best.values["x"] == pytest.approx(0.25, abs=1e-3)
 
 
-@pytest.mark.slow
 def test_a_front():
     def problem(v):
         return [v["x"], v["y"]], {"disc": (v["x"] - 1) ** 2 + (v["y"] - 1) ** 2 - 1}
@@ -168,7 +167,6 @@ def test_a_front():
     np.testing.assert_allclose([p.objectives for p in front], expected, atol=2e-3)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "optimiser", [optax.adam(optax.linear_schedule(0.1, 0, 60)), optax.lbfgs()]
 )

@@ -11,7 +11,10 @@ from cases.rewritings import in_one_size
 import diffsea
 from diffsea.powering.form import measure_form
 
-pytestmark = pytest.mark.filterwarnings("ignore:Holtrop's resistance is outside")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:Holtrop's resistance is outside"),
+]
 
 
 @jax.jit

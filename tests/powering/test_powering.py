@@ -102,7 +102,7 @@ def test_it_is_smooth_and_even_in_heading_and_its_mean_is_its_integral():
     assert found[360].min() >= 0 and found[360, 0] < 1e-3 * found[360].max()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_no_shape_variable_makes_a_jump_or_removes_the_added_resistance():
     reach = dict(lcb_shift=0.02, prismatic_change=0.03, vee_fore=1.0, vee_aft=1.0, flare=1.0)
 
@@ -272,7 +272,7 @@ def test_a_study_gives_what_python_does(tmp_path):
     assert 0 < service["energy_per_mile"] < 6000 / (service["mean_sustained_speed"] / diffsea.KNOT)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_optimised_hull_keeps_its_parents_calibration(tmp_path):
     measured = dict(speed=[6.0, 7.0, 8.0], resistance_kn=[180, 260, 370])
     design = dict(minimise="resistance", refine=False, variables={"hull.beam_scale": [0.95, 1.05]})

@@ -64,6 +64,7 @@ def test_friction_and_form_factor_of_a_box():
     np.testing.assert_allclose(found.total, 1.417 * found.friction + found.wave)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Thin-ship")
 def test_the_quadrature_has_converged():
     fine = jax.jit(jax.vmap(lambda ship, speed: michell(ship, speed, 4096, 40), (None, 0)))
@@ -163,6 +164,7 @@ def test_the_form_of_a_wigley_hull():
     np.testing.assert_allclose([form.lcb, form.bulb_area, form.transom_area], 0, atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", powering.CALM)
 def test_real_ships_against_the_tank(public, name):
     with warnings.catch_warnings(action="ignore", category=diffsea.RangeWarning):

@@ -24,7 +24,7 @@ def full_ship():
     return diffsea.Ship(diffsea.parametric_ship(fullness=1.0), draft=6.5, kg=6.0)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_thin_ship_has_michells_waves_and_the_wigley_hull_its_tanks():
     # The fixed model of the University of Tokyo, by way of Ryu0523/rowbot_sim: Fn and 1000 Cw.
     froudes, tank = np.array([[0.25, 0.267, 0.289, 0.316, 0.354], [0.82, 0.82, 1.18, 1.53, 1.43]])

@@ -17,6 +17,7 @@ from diffsea.report.pages import evaluation, operability, optimisation, sensitiv
 from diffsea.report.sweep_tables import Swept
 from diffsea.study.study import read_study
 
+pytestmark = pytest.mark.slow
 WARNINGS = [NAME, "At 5 kn and 90°: GM is 0.3 m.", "At 5 kn and 90°, 9 kn and 90°: GM is 0.25 m."]
 
 
@@ -163,7 +164,7 @@ def test_convergence_follows_the_best_in_the_objectives_own_unit():
     assert list(best.get_ydata()) == [7, 7, 8, 8]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_steps_effect_is_that_of_taking_it(tmp_path):
     settings = cargo(operation={"speed_knots": 12, "heading_deg": 180})
     settings["criteria"] = {"bow": settings["criteria"]["bow"]}
@@ -201,7 +202,6 @@ def test_a_tornado_ranks_by_magnitude():
     assert [bar.get_width() for bar in ax.patches] == [-3, 1, 0.5]
 
 
-@pytest.mark.slow
 def test_the_lowest_limiting_height_names_its_criterion():
     ax = plots.limiting_heights(
         [1, 2],

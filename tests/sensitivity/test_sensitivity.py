@@ -80,6 +80,7 @@ def test_samples_that_are_not_valid_are_counted_and_left_out():
         sensitivity.monte_carlo(given[0], {"x": -9.0}, given[2], samples=200)
 
 
+@pytest.mark.slow
 def test_the_surface_map_is_per_volume_however_the_offsets_are_spaced():
     # A submerged cylinder: each m³ added at x adds x to the moment of volume.
     x = np.r_[np.linspace(0, 50, 51), np.linspace(52, 100, 25)]

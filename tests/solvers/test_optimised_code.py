@@ -24,7 +24,9 @@ print(panel.gradient_errors(reference.ship("frigate", every=2), solver).tolist()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("settings", SETTINGS)
+@pytest.mark.parametrize(
+    "settings", ["plain JAX", pytest.param("configure_jax", marks=pytest.mark.long)]
+)
 def test_gradients_against_differences_with_optimised_code(settings):
     environment = {name: value for name, value in os.environ.items() if name != "XLA_FLAGS"}
     printed = subprocess.check_output(

@@ -140,7 +140,7 @@ def test_a_barge_is_warned_of_only_at_speed():
     assert list(blunt.where) == [False, True]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_it_lowers_for_cuda_with_its_gradient():
     def size(draft):
         ship = reference.ship("cargo", every=4, draft=draft)
@@ -150,7 +150,7 @@ def test_it_lowers_for_cuda_with_its_gradient():
     assert "cusolver" in text and "lapack" not in text
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_study_by_panels_gives_what_python_does(tmp_path):
     solver = {key: getattr(COARSE, key) for key in ("theory", *study_files.COARSE)}
     settings = cargo(solver=solver, operation=dict(speed=6.0, heading_deg=150))

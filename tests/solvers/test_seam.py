@@ -13,6 +13,8 @@ from diffsea.motions.hull_vessel import HullVessel
 from diffsea.numerics.quadrature import beyond, moment_weights, wave_weights
 from diffsea.solvers.settings import THEORIES
 
+pytestmark = pytest.mark.slow
+
 
 class Planks(Flow):
     """Each station feels the wave's buoyancy, and has an added mass and a damping by rule."""
@@ -95,7 +97,6 @@ def test_its_girder_loads_vanish_at_the_ends():
     assert (middle > 1e4).all() and (stern < 1e-6 * middle).all() and (bow < 1e-6 * middle).all()
 
 
-@pytest.mark.slow
 def test_the_optimiser_keeps_it_upright_and_afloat(tmp_path):
     bounds = {"loading.kg": [7.0, 14.0], "loading.draft": [7.0, 20.0]}
     goal = {"maximise": "draft", "minimise": "gm", "refine": False, "variables": bounds}
@@ -111,7 +112,6 @@ class Dear(Raft):
     solves_each_speed = True
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
 def test_a_second_opinion_a_corrected_search_and_a_sweep_agree_with_evaluate(tmp_path, monkeypatch):
     monkeypatch.setitem(THEORIES, "planks", Dear)

@@ -61,7 +61,7 @@ def test_the_gain_is_parted_and_tried_in_other_seas(narrower):
     assert result["other_seas"][1]["after"] == pytest.approx(float(longer), rel=1e-8)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_line_that_is_offered_holds_what_got_worse(narrower, tmp_path):
     notable = {row["name"]: row for row in narrower.result["side_effects"] if row["notable"]}
     assert "GM -" in design_tables.verdict(narrower.result)

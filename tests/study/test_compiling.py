@@ -26,6 +26,7 @@ COMMANDS = {
     "simulate": ["--duration", "50"],
     "map": ["--along", "5", "--across", "3"],
 }
+LONG = "sensitivity", "operability", "simulate", "map"
 
 
 def study(folder, change):
@@ -57,7 +58,9 @@ def study(folder, change):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    "command", [pytest.param(c, marks=[pytest.mark.long] * (c in LONG)) for c in COMMANDS]
+)
 def test_a_changed_number_compiles_nothing(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     compiled = []

@@ -199,6 +199,7 @@ def test_with_no_deck_python_refuses_a_trace_gives_nan_and_the_audit_says_so(tmp
     assert diffsea.read_study(tmp_path / "new").ship().hull.deck_trust == 0
 
 
+@pytest.mark.slow
 def test_the_verdict_says_whether_the_weather_criterion_was_checked():
     without = diffsea.evaluate(made(stability={}))
     assert "weather criterion was not checked" in tables.verdict(without)

@@ -53,6 +53,7 @@ def ratios(outcome):
     return np.transpose(found) / np.asarray(diffsea.resistance(old, speed=speed).total)[:, None]
 
 
+@pytest.mark.long
 def test_the_verdict_says_what_holtrop_cannot_price_and_a_second_opinion_prices_it():
     loose = dict(resistance_ratio=[0.0, 1.02])
     blind, _ = optimised(constraints=loose)

@@ -56,7 +56,7 @@ def test_a_wrong_table_is_refused(tmp_path, changes, words):
         read(tmp_path, fitted(**changes)).ship()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_plain_table_is_the_general_one_and_the_wrong_sign_is_refused(tmp_path):
     plain = run_json("evaluate", write(tmp_path, fitted()), "--report", tmp_path / "report.html")
     general = run_json("evaluate", write(tmp_path, fitted(fins=None, foils=dict(fins=GENERAL))))
@@ -101,7 +101,7 @@ def test_an_optimiser_stops_at_the_edge_of_stability_and_saves_the_fittings(tmp_
     assert_allclose(values(again, "roll"), values(result["after"], "roll"), rtol=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::diffsea.errors.RangeWarning")
 def test_a_sweep_marks_an_unstable_loop(tmp_path):
     sweep = {"foils.fins.control.rate_gain": [-3.0, 30.0]}

@@ -84,7 +84,7 @@ def test_another_hull_with_longer_lists_and_one_more_criterion_shares_the_stages
     assert set(compiling.LOADED) == loaded
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_hull_too_small_to_pad_passes_its_slopes_too():
     barge = diffsea.Hull.from_offsets([0, 0, 50, 50], [5, 5, 5, 5], [0, 6, 0, 6], length_pp=50.0)
     tables = cargo(hull=None, criteria=dict(heave=dict(kind="motion", dof="heave")))
@@ -104,7 +104,7 @@ def padded_and_not(ship):
 
 
 # The others see the hull only through its motions, or through its keel or deck as these do.
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["bending_moment", "slam_pressure", "power", "deck_wetness"])
 def test_padding_changes_no_criterion(kind):
     hull = diffsea.parametric_ship(length_pp=150.0)
@@ -114,7 +114,7 @@ def test_padding_changes_no_criterion(kind):
     assert found == pytest.approx(float(expected), abs=1e-8)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", SHIPS)
 def test_padding_changes_no_real_ship_laden_or_in_ballast(public, name):
     file, length, draft, kg, _ = SHIPS[name]

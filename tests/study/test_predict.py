@@ -101,7 +101,7 @@ def test_a_study_is_a_pytree_and_takes_a_traced_hull():
     assert volume(1.0, study()) == pytest.approx(study().ship().hydrostatics.volume)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_predict_has_second_derivatives_under_jit_and_vmap():
     one = made(operation=dict(speed=6.0, heading_deg=150))
 

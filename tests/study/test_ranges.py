@@ -131,7 +131,7 @@ def test_a_slip_is_refused_wherever_the_number_comes_in(tmp_path):
     "change, cause",
     [
         ("rudder = {at = [0, 0, 11.0], span = 4.2, chord = 2.8}", "'rudder' is out of the water"),
-        (inline("tank", TANK, leg_area=250.0), "The tank and any free_surface take 3.* m off"),
+        (inline("tank", TANK, leg_area=250.0), "The tank and any free_surface take 2.98 m off"),
     ],
 )
 def test_an_unstable_ship_is_told_why(change, cause):

@@ -13,6 +13,7 @@ import diffsea
 from diffsea import InputError, RangeWarning, time_domain
 from diffsea.time_domain.large_motions import build_equations
 
+pytestmark = pytest.mark.slow
 SOLVER = diffsea.Solver(panels=6, section_frequencies=8)
 STEPS, STRIPS, G = 400, 60, 9.81
 SIZE = dict(periods=6, steps=STEPS, strips=STRIPS)
@@ -35,7 +36,6 @@ def equations(amplitude, speed, wedge=False):
     return build(model(wedge), *jnp.array([0.68, amplitude, speed]), STRIPS, True)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("speed", [0.0, 8.0])
 @pytest.mark.parametrize("omega", [0.5, 0.68, 0.85])
 def test_small_waves_give_the_linear_raos(omega, speed):
@@ -71,7 +71,6 @@ def test_a_wedge_has_its_exact_buoyancy_and_takes_momentum_only_on_entry():
     assert not default(wedge, 0.0, jnp.abs(entering))[1].any()
 
 
-@pytest.mark.slow
 def test_a_slam_matches_adaptive_integration():
     history = time_domain.simulate(model(), 0.68, amplitude=2.5, speed=8.0, **SIZE)
     system, time = equations(2.5, 8.0), np.asarray(history.time)
@@ -88,7 +87,6 @@ def test_a_slam_matches_adaptive_integration():
     assert history.slam_peak > 0.3 * G
 
 
-@pytest.mark.slow
 def test_the_published_form_balances_momentum():
     """Eq. 8 is d[(m + mₐ) ż]/dt = F − N ż, which needs no ṁₐ."""
     history = time_domain.simulate(
@@ -108,7 +106,6 @@ def test_the_published_form_balances_momentum():
         assert_allclose(ours, theirs, atol=5e-4 * np.abs(theirs).max())
 
 
-@pytest.mark.slow
 def test_the_quick_estimate_is_equation_ten():
     system = equations(2.5, 8.0)
     time = np.linspace(0, 4 * np.pi / system.omega_e, 8001)
@@ -124,7 +121,6 @@ def test_the_quick_estimate_is_equation_ten():
     assert_allclose(ours, expected, rtol=1e-3)
 
 
-@pytest.mark.slow
 def test_the_gradient_of_the_peak_and_its_lowering_for_a_gpu():
     def peak(p, base):
         # The bow's flare lies above the water, so the sections' linear flow stays as it is.

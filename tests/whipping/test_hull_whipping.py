@@ -25,7 +25,7 @@ def whipped(name):
     return wave, slams, *ships.simulated(ship, wave, slams, along, 10)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_whipping_from_the_hull_against_every_strip_in_its_own_wave():
     wave, slams, maxima, _ = whipped(CARGO)
     found = np.quantile(maxima, 1 - ships.EXCEEDANCES)

@@ -15,6 +15,7 @@ from diffsea.io.hulls.closeness import distances
 from diffsea.io.hulls.formats import load_hull
 from diffsea.io.hulls.plausible import layer_areas
 
+pytestmark = pytest.mark.slow
 FAULTS = Path(__file__).parents[2] / "data" / "faults" / "cad"
 needs_kernel = pytest.mark.skipif(not cad.is_installed(), reason="the cad extra is not installed")
 
@@ -35,9 +36,9 @@ def bulb_and_transom():
     return diffsea.Hull(x[:, 0], np.maximum(body, bulb), z, length_pp=100.0)
 
 
+@pytest.mark.long
 @needs_kernel
 @pytest.mark.parametrize("name", ["hull.igs", "hull.STEP"])
-@pytest.mark.slow
 def test_a_round_trip_keeps_a_bulb_and_a_transom(tmp_path, capfd, name):
     diffsea.write_hull(tmp_path / name, hull := bulb_and_transom())
     back = diffsea.read_hull(tmp_path / name, length_pp=100.0)
@@ -68,7 +69,6 @@ def test_the_unit_is_the_files(tmp_path, kind, unit):
 
 
 @needs_kernel
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, length, draft, given",
     [("kcs.iges", 7.2786, 0.3418, 1.648), ("series60.iges", 121.92, 6.527, 7700)],
@@ -113,8 +113,8 @@ def test_a_boss_ends_under_the_keel_line_and_leaves_the_aperture_open():
         assert x[z < 5.9].min() == pytest.approx(8) and (x[(z > 2.1) & (z < 5.9)] > 9).all()
 
 
+@pytest.mark.long
 @needs_kernel
-@pytest.mark.slow
 def test_a_loft_keeps_the_immersion_of_the_dtmbs_transom(public, tmp_path):
     hull = diffsea.read_hull(public / "hulls/dtmb5415.stl", length_pp=142)
     diffsea.write_hull(tmp_path / "hull.igs", hull)

@@ -19,6 +19,7 @@ from diffsea.io.hulls import cad
 from diffsea.io.hulls.meshes import read_mesh
 from diffsea.plots.surface import moved_surface
 
+pytestmark = pytest.mark.slow
 needs_kernel = pytest.mark.skipif(not cad.is_installed(), reason="the cad extra is not installed")
 SCALES = dict(length_scale=1.1, beam_scale=0.9, depth_scale=1.2)
 OUTLINE = [(0, 8), (0, 5), (10, 0), (70, 0), (80, 5), (80, 8)]  # of the raked barge
@@ -131,9 +132,7 @@ def test_optimise_saves_the_parents_surfaces_in_both_axes(tmp_path, monkeypatch)
 
 
 @needs_kernel
-@pytest.mark.parametrize(
-    "name, unit", [pytest.param("half.stp", "INCH", marks=pytest.mark.slow), ("half.igs", "FT")]
-)
+@pytest.mark.parametrize("name, unit", [("half.stp", "INCH"), ("half.igs", "FT")])
 def test_half_a_solid_keeps_its_faces_and_unit_or_is_mirrored_into_our_axes(tmp_path, name, unit):
     from cases import cad_models
 
@@ -165,7 +164,6 @@ def check_moved(parent, folder, name):
 
 
 @needs_kernel
-@pytest.mark.slow
 def test_a_solid_with_a_bulb_follows_every_variable_and_is_still_a_solid(tmp_path):
     from cases import cad_models
 
@@ -174,7 +172,6 @@ def test_a_solid_with_a_bulb_follows_every_variable_and_is_still_a_solid(tmp_pat
     assert cad_models.occ.BRepCheck.BRepCheck_Analyzer(new).IsValid()
 
 
-@pytest.mark.slow
 def test_the_dtmb_keeps_its_dome_and_is_read_back_as_it_was_analysed(public, tmp_path):
     moved = check_moved(public / "hulls/dtmb5415.stl", tmp_path, "DTMB 5415")
     still, *motions = np.abs(exports.differences(*moved))

@@ -9,6 +9,7 @@ import diffsea
 from diffsea import InputError
 from diffsea.io.hulls.plating import triangles
 
+pytestmark = pytest.mark.slow
 VEE = solid([(x, y, z) for x in (0, 40) for y, z in ((0, 0), (-4, 4), (4, 4))])
 # The port half of a wall-sided hull, 16 m wide, that comes to a point over its last 20 m.
 HALF = solid([(x, y, z) for x, y in ((0, 0), (0, 8), (80, 8), (100, 0)) for z in (0, 10)])
