@@ -5,6 +5,7 @@ from diffsea.errors import InputError
 # Each limit, what it counts, and what to do past it.
 LIMITS = dict(
     megabytes=(256, "megabytes in a file, when unpacked", "Export it more coarsely"),
+    netcdf=(512, "megabytes of values in a NetCDF file", "Export it more coarsely"),
     rows=(5_000_000, "rows in a table", "Export fewer"),
     cells=(20_000_000, "cells in a table", "Export fewer rows or columns"),
     stations=(2_000, "stations", "Export fewer, and give all the points of a station the same x"),
@@ -21,7 +22,7 @@ LIMITS = dict(
     systems=(20, "wave systems in a sea", "Give fewer, or a directional spectrum"),
     omega=(5_000, "frequencies in a spectrum or in RAOs", "Give fewer"),
     raos=(2_000_000, "RAOs (speeds × headings × frequencies × motions)", "Give fewer"),
-    classes=(100, "heights or periods in a scatter diagram", "Give wider classes"),
+    classes=(500, "heights or periods in a scatter diagram", "Give wider classes"),
     burst=(100, "events in a burst", "Give a smaller count"),
     panels=(200, "panels on a section", "Give fewer"),
     section_frequencies=(200, "section_frequencies", "Give fewer"),
@@ -34,6 +35,7 @@ LIMITS = dict(
     seas=(16_000_000, "wave components × cells of a scatter diagram", "Lower either"),
     map_points=(50_000, "points on a map of the deck", "Give a smaller along or across"),
     mapped=(10_000_000, "mapped values (points × speeds × headings × criteria)", "Map fewer"),
+    steps=(2_000_000_000, "time steps in a simulation", "Shorten it, or lengthen the step"),
     history=(100_000_000, "values in a history that is held whole", "Shorten it, or write CSV"),
     samples=(100_000, "Monte Carlo samples", "Give fewer"),
     hessian=(40, "numbers in a Hessian", "Name fewer"),

@@ -96,6 +96,9 @@ JOBS = dict(
     scatter=scatter,
     spectrum=spectrum,
     panels=evaluated(solver=dict(panels=200, section_frequencies=50)),
+    panel_method=evaluated(
+        solver=dict(theory="panel", panels=56), sea=dict(spectrum="jonswap", hs=4.0, tp=9.0)
+    ),
     loads=evaluated(solver=dict(load_frequencies=1000, frequencies=128, directions=721)),
     frequencies=evaluated(solver=dict(frequencies=20_000, directions=5)),
     raos=lambda folder: diffsea.commands.rao(

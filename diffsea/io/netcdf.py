@@ -3,8 +3,9 @@
 import io
 from typing import TYPE_CHECKING
 
+from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.io.files import MAX_BYTES, PathLike, read_bytes
+from diffsea.io.files import PathLike, read_bytes
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -21,10 +22,11 @@ def open_netcdf(path: PathLike) -> "Dataset":
     engine = "scipy" if raw.startswith(b"CDF") else "h5netcdf"
     try:
         with xarray.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False) as dataset:
-            if dataset.nbytes <= 2 * MAX_BYTES:
-                return dataset.load()
+            sizes.check(netcdf=dataset.nbytes / 2**20)
+            return dataset.load()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except Exception as error:  # HDF5 reports damage in many ways
         raise InputError(
             f"{path}: not a NetCDF file that can be read ({str(error)[:100]}). Export it again."
         ) from None
-    raise InputError(f"{path}: holds more than {MAX_BYTES >> 19} MB. Export it more coarsely.")

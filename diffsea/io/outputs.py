@@ -1,5 +1,6 @@
 """A run's outputs: kept from other runs while it works, and replaced all together."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -26,9 +27,10 @@ def reserved(path: PathLike) -> Iterator[None]:
         except OSError as error:
             if isinstance(error, filelock.Timeout | PermissionError) and mark.exists():
                 cause = f"Another run is writing {path}. Wait until it ends"
-            else:
-                cause = f"{path} cannot be locked: {error.strerror}. Correct that"
-            raise InputError(f"{cause}, or write elsewhere.") from None
+                raise InputError(f"{cause}, or write elsewhere.") from None
+            # Some network disks have no locks, and are still fit to write to.
+            if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):
+                raise InputError(f"{path}: {error.strerror}. Write elsewhere.") from None
         try:
             yield
         finally:

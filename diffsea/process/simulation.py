@@ -93,10 +93,9 @@ def time_step(process: Process, step: float | None) -> float:
 
 def sample_count(duration: float, step: float) -> int:
     checks.positive(duration=duration)
-    if not 2 <= duration / step < 2**31 - 2 * BLOCK:
-        raise InputError(
-            f"{duration:g} s in steps of {step:g} s is not 2 to 2³¹ samples. Change one."
-        )
+    sizes.check(steps=duration / step)
+    if duration < 2 * step:
+        raise InputError(f"{duration:g} s in steps of {step:g} s is under 2 samples. Change one.")
     return round(duration / step)
 
 

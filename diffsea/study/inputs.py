@@ -343,14 +343,17 @@ class Inputs(eqx.Module):
             size = self.raos._size() if self.raos else ranges.size_of(self.parent_hull())
         bounds.check_ranges(self.table(), size)
 
-    def check(self) -> None:
-        """Build everything once with concrete numbers, which runs each part's own checks."""
-        self.check_ranges()
-        stations = 1 if self.raos else self.parent_hull().x.size
+    def check_components(self) -> None:
+        stations, counts = 1 if self.raos else self.parent_hull().x.size, self.solver.quadrature
         for waves in (self.keys.sea and self.sea(), self.keys.scatter and self.scatter()):
             if waves:
                 with located("solver"):
-                    check_components(waves, self.solver.quadrature, stations)
+                    check_components(waves, counts, stations)
+
+    def check(self) -> None:
+        """Build everything once with concrete numbers, which runs each part's own checks."""
+        self.check_ranges()
+        self.check_components()
         for name, loaded in self.each_loading().items():
             with in_loading(name):
                 loaded._check_loading()

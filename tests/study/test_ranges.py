@@ -16,6 +16,7 @@ from diffsea.criteria.base import KINDS
 from diffsea.io.hulls.stations import FILE_KEYS
 from diffsea.numerics import ranges
 from diffsea.study.keys import table_in
+from diffsea.study.optimise.confirmation import finer
 from diffsea.study.schema import StudyKeys
 
 FINS = dict(at=[60.0, 9.5, 0.8], span=2.6, chord=1.8)
@@ -192,7 +193,7 @@ TOO_MANY = dict(
         )
     ),
     classes=lambda: diffsea.Scatter(
-        np.linspace(1, 9, 201), [8, 9], np.full((201, 2), 1 / 402), period_kind="tp"
+        np.linspace(1, 9, 501), [8, 9], np.full((501, 2), 1 / 1002), period_kind="tp"
     ),
     burst=lambda: criteria.Burst(x=100, count=10**6),
     influences=lambda: Solver(panels=200, section_frequencies=200),
@@ -217,3 +218,8 @@ def test_past_a_limit_is_refused(name):
     limit, counted, _ = sizes.LIMITS[name]
     with pytest.raises(InputError, match=re.escape(f"{counted}, and the limit is {limit:,}")):
         TOO_MANY[name]()
+
+
+def test_the_check_of_a_gain_at_finer_resolution_stays_within_the_limits():
+    inputs = study("sea.spreading = 2\nsolver = {frequencies = 400, directions = 100}").inputs
+    assert finer(inputs).solver.quadrature == (600, 150)

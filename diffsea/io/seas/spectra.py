@@ -123,7 +123,8 @@ def _records(path: PathLike, reader: str) -> Any:
     if not hasattr(wavespectra, f"read_{reader}"):
         known = sorted(name[5:] for name in dir(wavespectra) if name.startswith("read_"))
         raise InputError(f"wavespectra has no reader '{reader}'. Give one of: {', '.join(known)}.")
-    with unpacked(path) as copy, warnings.catch_warnings(action="ignore"):
+    with unpacked(path) as copy, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="wavespectra|xarray|pandas|numpy")
         try:
             with getattr(wavespectra, f"read_{reader}")(str(copy)) as dataset:
                 spectra = dataset["efth"].load()

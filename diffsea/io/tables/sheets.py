@@ -63,7 +63,8 @@ def read_sheet(
             )
         if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
             raise InputError(f"{path}: over {MAX_BYTES >> 20} MB unpacked. Save one sheet alone.")
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # and no other thread's
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             names = [page.title for page in book.worksheets]
             if sheet is not None and sheet not in names:

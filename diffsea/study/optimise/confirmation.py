@@ -1,10 +1,11 @@
 """A design's gain judged again, in case the optimiser has exploited the grid or the theory."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from diffsea.errors import warn
+from diffsea.errors import InputError, warn
 from diffsea.optimiser.optimum import Optimum
 from diffsea.study.conditions import Result
 from diffsea.study.inputs import Inputs
@@ -17,7 +18,12 @@ def with_theory(inputs: Inputs, theory: str) -> Inputs:
 
 
 def finer(inputs: Inputs) -> Inputs:
-    return inputs.with_solver(inputs.solver.refined())
+    """With twice the resolution, or as much more as the limits of size leave room for."""
+    for factor in (2.0, 1.5, 1.2):
+        with suppress(InputError):
+            (refined := inputs.with_solver(inputs.solver.refined(factor))).check_components()
+            return refined
+    return inputs
 
 
 def _again(
