@@ -265,6 +265,10 @@ class Ship(eqx.Module):
         """To the U-tube tank."""
         return 0.0 if self.tank is None else self.tank._loss_of_gm(self.hydrostatics.volume)
 
+    def _free_surface_loss(self) -> ArrayLike:
+        """Of GM, to the U-tube tank and the slack tanks."""
+        return self._loss_of_gm() + self._slack
+
     @property
     def gyradii(self) -> Float[Array, "3"]:
         """The radii of gyration (m) in roll, pitch and yaw, as given or by default."""

@@ -169,7 +169,7 @@ class HullVessel(Vessel):
         heave, _, pitch, roll = 2 * np.pi / self.natural_frequencies
         ship, tank = self.ship, dict[str, Any]()
         if ship.tank or ship.free_surface is not None:
-            tank["free_surface"] = ship._loss_of_gm() + ship._slack
+            tank["free_surface"] = ship._free_surface_loss()
         if self.fittings and self.fittings.tank:
             tank["tank_period"] = self.fittings.tank.period
         return {field.name: getattr(self.hydrostatics, field.name) for field in fields} | dict(
@@ -404,7 +404,7 @@ class HullVessel(Vessel):
             found["loop_damping"] = self.loop_damping(speed)
         return found | dict(
             gm=self.hydrostatics.gm,
-            free_surface=jnp.asarray(ship._loss_of_gm() + ship._slack),
+            free_surface=jnp.asarray(ship._free_surface_loss()),
             rolls=excites_roll(heading),
             damping=damping,
             undamped=(ship.roll_damping_ratio == 0) & (source is None),

@@ -53,7 +53,7 @@ def check_upright(inputs: Inputs) -> None:
     """No service life is spent in head seas alone, so every loading needs a positive GM."""
     for name, loaded in inputs.each_loading().items() if inputs.raos is None else ():
         with in_loading(name), located("loading"), without_warnings():
-            loss = (ship := loaded.ship())._loss_of_gm() + ship._slack
+            loss = (ship := loaded.ship())._free_surface_loss()
             found = dict(gm=ship.hydrostatics.gm, free_surface=loss, rolls=True)
             inputs.vessel_type.check_findings(found)
 

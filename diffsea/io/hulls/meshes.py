@@ -129,7 +129,7 @@ def _read_by_trimesh(path: PathLike, kind: str) -> np.ndarray:
     except Exception as error:  # its parsers raise whatever they meet
         raise InputError(f"The mesh cannot be read ({error}). Export it again, whole.") from None
     sizes.check(triangles=len(corners))
-    used = np.unique(mesh.faces).size >= 0.9 * len(mesh.vertices) or kind != "obj"
+    used = kind != "obj" or np.unique(mesh.faces).size >= 0.9 * len(mesh.vertices)
     if not (used and 0 < len(corners) == (count or len(corners))):
         raise InputError("Some or all of its faces are missing. Export a polygon mesh, whole.")
     return corners

@@ -150,7 +150,7 @@ def _matrix(table: TextTable, first: int, keys: dict[str, Any]) -> Raw:
 
 
 def _named_dof(table: TextTable, row: Row, place: int) -> int | None:
-    word = _plain(row.cells[place]) if place < len(row.cells) else ""
+    word = _plain(row.cell(place))
     if word in ("1", "2", "3", "4", "5", "6"):
         return int(word) - 1
     if word not in (*DOFS, "vbm_midship"):

@@ -79,9 +79,8 @@ def read_masses(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
     table = tables.read_table(path)
     header, places = _header(table)
     rows, headings = tables.data_rows(table, header)
-    rows = [
-        row for row in rows if any(row.cell(i) for i in places.values())
-    ]  # not sections' titles
+    # A section's title leaves these columns empty.
+    rows = [row for row in rows if any(row.cell(i) for i in places.values())]
     sizes.check(masses=len(rows))
     heads = {key: split_heading(headings[i] if headings else key) for key, i in places.items()}
     name, unit = heads.pop("mass")

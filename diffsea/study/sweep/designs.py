@@ -48,7 +48,8 @@ def _from_file(path: Path) -> dict[str, np.ndarray]:
     paths = [sum(bool(_PATH.fullmatch(cell)) for cell in row.cells) for row in table.rows[:HEAD]]
     if not any(paths):
         raise InputError(f"{path}: give a header of dotted paths, then a row for each design.")
-    header, (rows, names) = table.rows[np.argmax(paths)], data_rows(table, int(np.argmax(paths)))
+    top = int(np.argmax(paths))
+    header, (rows, names) = table.rows[top], data_rows(table, top)
     columns, counts = {}, [str(n) for n in range(len(rows) + 1)]
     for i, name in enumerate(header.cells):
         cells = [row.cell(i) for row in rows]
