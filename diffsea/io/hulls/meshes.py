@@ -121,6 +121,8 @@ def _read_by_trimesh(path: PathLike, kind: str) -> np.ndarray:
         elif kind == "stl" and is_text_stl(path):
             raw = read_text(path).lower().replace(",", ".").encode()
             count = raw.count(b"outer loop")
+        elif kind == "stl":  # trimesh refuses padding after the last triangle
+            raw = raw[: len(raw) - (len(raw) - 84) % 50]
         sizes.check(triangles=len(raw) // 50 - 1 if kind == "stl" and not count else count or 0)
         mesh = trimesh.load_mesh(io.BytesIO(raw), kind, process=False, maintain_order=True)
         corners = np.asarray(mesh.triangles, float).reshape(len(mesh.faces), 3, 3)
