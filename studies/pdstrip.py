@@ -11,7 +11,7 @@ from pathlib import Path
 import jax
 import numpy as np
 
-from diffsea.hull.sections import wetted_section
+from diffsea.hull.geometry.sections import wetted_section
 from diffsea.io.hulls.section_files import even_contour, geomet_text
 
 # PDSTRIP's results have y to starboard and z down.

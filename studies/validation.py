@@ -20,7 +20,7 @@ from checks import SECTIONS, page
 from checks.parts import Inputs
 
 import diffsea
-from diffsea.compiling import source_digest
+from diffsea.traces import source_digest
 
 DOCS, KEPT = Path(__file__).parents[1] / "docs", OUT / "validation"
 

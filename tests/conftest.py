@@ -5,7 +5,7 @@ from pathlib import Path
 import jax
 import pytest
 
-from diffsea import compiling
+from diffsea.numerics import stages
 from diffsea.runtime import configure_jax
 
 ROOT = Path(__file__).parents[1]
@@ -31,7 +31,7 @@ def _room_for_compiled_code():
     maps = Path("/proc/self/maps")
     if maps.exists() and maps.read_bytes().count(b"\n") > 40_000:
         jax.clear_caches()
-        compiling.LOADED.clear()
+        stages.LOADED.clear()
         gc.collect()
 
 

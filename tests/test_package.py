@@ -9,15 +9,17 @@ import pytest
 from cases.public import public_names
 
 ROOT = Path(__file__).parents[1]
-# A part imports only from the rows above its own. Modules that only gather names are in none.
+# A part imports only from the rows above its own.
 ROWS = [
-    {"__version__", "cache", "compiling", "errors", "runtime", "sizes"},
+    {"__version__", "cache", "errors", "runtime", "sizes", "traces"},
     {"numerics"},
     {"hull", "waves", "process"},
     {"motions"},
     {"solvers"},
     {"powering"},
-    {"events"},
+    {"crossings", "simulation"},
+    {"slamming", "sliding", "sickness"},
+    {"tipping"},
     {"impact"},
     {"time_domain", "whipping"},
     {"criteria"},
@@ -72,7 +74,7 @@ def test_no_imports_run_in_a_circle():
         name: files.keys() & map(module, imports(file, for_types=False))
         for name, file in files.items()
     }
-    assert "diffsea.hull.offsets" in graph["diffsea.hull.ship"]
+    assert "diffsea.hull.geometry.offsets" in graph["diffsea.hull.loading.ship"]
     TopologicalSorter(graph).prepare()
 
 

@@ -24,8 +24,8 @@ from diffsea.criteria.base import KINDS
 from diffsea.criteria.standards import SETS
 from diffsea.numerics import ranges
 from diffsea.sizes import LIMITS
-from diffsea.study.keys import Keys, table_in
 from diffsea.study.schema import StudyKeys
+from diffsea.study.schema.keys import Keys, table_in
 
 ROOT = Path(__file__).parents[1]
 MARK = "<!-- make docs writes the rest from the source. -->"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.hull.example import example_hull
+from diffsea.hull.geometry.example import example_hull
 from diffsea.io.files import PathLike, protect, write_text
 from diffsea.io.outputs import replacing_together, reserved
 from diffsea.io.results import write_csv

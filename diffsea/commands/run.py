@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from diffsea import compiling
 from diffsea.errors import collected_warnings, status
 from diffsea.io.files import PathLike, check_output, write_text
 from diffsea.io.outputs import reserved
+from diffsea.numerics import stages
 from diffsea.study.study import Study, check_study
 
 
@@ -45,5 +45,5 @@ def run_of(study: Study, report: PathLike | None = None) -> Iterator[Run]:
         run = Run(study, held, given)
         run.reserve(report, ".html", ".htm")
         status("Solving")
-        held.callback(compiling.abandon)
+        held.callback(stages.abandon)
         yield run

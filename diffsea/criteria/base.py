@@ -14,13 +14,13 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import check_choice, setting, warn
-from diffsea.events.counting import Detector
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.replace import copied
 from diffsea.process.gaussian import Process
+from diffsea.simulation.counting import Detector
 from diffsea.waves.encounter import is_oblique
 
 # A criterion's fields are its keys in the study file, which reads these labels.

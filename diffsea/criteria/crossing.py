@@ -9,15 +9,16 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea import slamming
 from diffsea.criteria.along import AtStation
 from diffsea.criteria.base import Events, Number, keyword, option
 from diffsea.errors import InputError
-from diffsea.events import counting, slamming
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
+from diffsea.simulation import counting
 from diffsea.waves.encounter import excites_roll
 
 Threshold = Number | Literal["ochi", "aertssen"]

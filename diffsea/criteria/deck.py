@@ -8,7 +8,7 @@ from jaxtyping import Array, ArrayLike, Bool, Float
 from diffsea import sizes
 from diffsea.criteria.base import Criterion
 from diffsea.errors import InputError
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.motions.motions import Motions
 from diffsea.numerics import checks, safe
 from diffsea.numerics.batching import chunked_map

@@ -9,8 +9,8 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion, Number, Numbers, keyword, option
 from diffsea.criteria.motion import Amplitude
+from diffsea.crossings.levels import log_mean_rate
 from diffsea.errors import InputError
-from diffsea.events import crossings
 from diffsea.motions.motions import Motions
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import HOUR, YEAR
@@ -137,7 +137,7 @@ class BendingMoment(Girder):
     def value(self, motions: Motions) -> Array:
         x, sign = _cut(self.x, motions), asymmetry.SENSES[self.sense]
         wave = motions.bending_moment(x)
-        cycles = crossings.log_mean_rate(wave.moment(0), wave.moment(2))
+        cycles = log_mean_rate(wave.moment(0), wave.moment(2))
         log_rate = (
             -jnp.log(self.duration)
             if self.probability is None

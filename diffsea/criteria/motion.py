@@ -6,8 +6,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from jaxtyping import Array
 
+from diffsea import crossings
 from diffsea.criteria.base import Criterion, Events, Number, Point, keyword, option
-from diffsea.events import crossings
 from diffsea.motions.motions import Motions
 from diffsea.numerics import safe
 from diffsea.numerics.constants import HOUR

@@ -5,9 +5,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from jaxtyping import Array
 
+from diffsea import sickness, tipping
 from diffsea.criteria.base import Criterion, Events, Number, Point, keyword, option
-from diffsea.events import sickness
-from diffsea.events.deck import tipping
 from diffsea.motions.motions import Motions
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process

@@ -6,14 +6,23 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea import sliding
 from diffsea.criteria.base import Criterion, Events, Number, Point, keyword, option
-from diffsea.events import durations
-from diffsea.events.deck import severity, sliding
-from diffsea.events.deck.histories import long_slide_flags
+from diffsea.crossings import durations
 from diffsea.motions.motions import Motions
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
+from diffsea.sliding import severity
+from diffsea.sliding.histories import long_slide_flags
+from diffsea.sliding.rates import (
+    NOT_SMALL,
+    check_friction,
+    directions_of,
+    estimator,
+    longitudinal_is_small,
+    slide_starts,
+)
 
 _LONGITUDINAL = "the longitudinal force is over half the lateral one, but is left out"
 
@@ -36,10 +45,7 @@ class OnDeck(Criterion):
             motions.force_estimators(self.at),
             *map(checks.real, (self.mu, self.heel)),
         )
-        return [
-            sliding.estimator(forces, jnp.array([0.0, s]), mu, heel, motions.vessel.g)
-            for s in (1, -1)
-        ]
+        return [estimator(forces, jnp.array([0.0, s]), mu, heel, motions.vessel.g) for s in (1, -1)]
 
 
 class Sliding(OnDeck):
@@ -58,8 +64,8 @@ class Sliding(OnDeck):
     direction: Literal["port", "starboard", "forward", "aft"] | None = option(None)
 
     def __check_init__(self) -> None:
-        sliding.check_friction(self.mu, self.heel)
-        sliding.directions_of(self.method, self.direction)
+        check_friction(self.mu, self.heel)
+        directions_of(self.method, self.direction)
 
     def log_value(self, motions: Motions) -> Array:
         return np.log(HOUR) + sliding.log_rate(
@@ -73,21 +79,17 @@ class Sliding(OnDeck):
         )
 
     def cautions(self, motions: Motions) -> dict[str, Array]:
-        messages = {"lateral": _LONGITUDINAL, "small_longitudinal": sliding.NOT_SMALL}
+        messages = {"lateral": _LONGITUDINAL, "small_longitudinal": NOT_SMALL}
         if self.method not in messages:
             return {}
-        return {
-            messages[self.method]: ~sliding.longitudinal_is_small(motions.force_estimators(self.at))
-        }
+        return {messages[self.method]: ~longitudinal_is_small(motions.force_estimators(self.at))}
 
     def events(self, motions: Motions) -> Events | None:
         if self.mu_std is not None:
             return None
 
         def detect(values: Array, _: Array) -> Array:
-            return sliding.slide_starts(
-                values, self.mu, self.heel, motions.vessel.g, self.direction
-            )
+            return slide_starts(values, self.mu, self.heel, motions.vessel.g, self.direction)
 
         return Events(
             motions.force_estimators(self.at), detect, self.log_value(motions) - np.log(HOUR)
@@ -124,7 +126,7 @@ class LongSlides(OnDeck):
 
     def cautions(self, motions: Motions) -> dict[str, Array]:
         low = jnp.array([level < side.std() for side, level in self.sides(motions)]).any()
-        small = sliding.longitudinal_is_small(motions.force_estimators(self.at))
+        small = longitudinal_is_small(motions.force_estimators(self.at))
         return {durations.TOO_LOW: low, _LONGITUDINAL: ~small}
 
     def events(self, motions: Motions) -> Events:
@@ -151,7 +153,7 @@ class SlideDuration(OnDeck):
     mu_dynamic: Number | None = keyword(None)
 
     def __check_init__(self) -> None:
-        sliding.check_friction(self.mu, self.heel)
+        check_friction(self.mu, self.heel)
         if self.mu_dynamic is not None:
             severity.check_frictions(self.mu, self.mu_dynamic, self.heel)
 

@@ -6,18 +6,18 @@ import equinox as eqx
 import numpy as np
 from jaxtyping import Array
 
-from diffsea import sizes
+from diffsea import sizes, slamming
 from diffsea.criteria.base import KINDS, Criterion, Events, Number, option
 from diffsea.criteria.crossing import Crossing, Passage, Threshold, as_threshold
+from diffsea.crossings.pairs import standardise
 from diffsea.errors import InputError
-from diffsea.events import counting, slamming
-from diffsea.events.timing import repeats
-from diffsea.events.timing.pairs import standardise
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks
 from diffsea.numerics.constants import HOUR
+from diffsea.simulation import counting
+from diffsea.slamming import repeats
 
 
 class Timing(Criterion):

@@ -1,1 +1,1 @@
-"""Hull geometry and hydrostatics."""
+"""A ship in calm water: its geometry, shape, loading, stability and fittings."""

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
 

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.impact.entry import hull_entry
 from diffsea.impact.regular_waves import warn_of_range
 from diffsea.impact.section_pressure import bottom_pressure

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.impact.entry import Entry
 from diffsea.motions.cautions import Findings, warn_of
 from diffsea.motions.vessel import Vessel

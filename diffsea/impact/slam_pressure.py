@@ -7,7 +7,8 @@ mean ρk m₂. `process` is the relative motion, and `coefficient` is k.
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
 
-from diffsea.events import crossings
+from diffsea import crossings
+from diffsea.crossings.levels import log_design_rate
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
 from diffsea.process.gaussian import Process, single_channel
@@ -112,7 +113,7 @@ def _log_count(
 ) -> Array:
     checks.finite(draft=draft)
     entries = crossings.log_rate(process, level=draft)
-    return entries - crossings.log_design_rate(duration, probability)
+    return entries - log_design_rate(duration, probability)
 
 
 @checks.takes_lists

@@ -14,7 +14,7 @@ from diffsea.long_term import limits, statistics
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent
 from diffsea.motions.sea_grid import Cells
-from diffsea.numerics import safe, slopes, stages
+from diffsea.numerics import batching, safe, stages
 from diffsea.waves.scatter import Scatter
 
 
@@ -70,13 +70,13 @@ def in_condition(
     found: dict[str, Any] = {}
     if limited:
         heights = _once(lambda criterion: limits.heights_of(criterion, cells))
-        each = [slopes.stack([heights(side[name]) for name in limited]) for side in sides]
-        found["heights"], found["jumps"] = slopes.stack(each)
+        each = [batching.stack([heights(side[name]) for name in limited]) for side in sides]
+        found["heights"], found["jumps"] = batching.stack(each)
         found["findings"] = limits.diagnose_scatter(cells, scatter)
     if summed:
         seas = cells, scatter.hs, limits.damping_ratios(cells, scatter.hs)
         values = _once(lambda criterion: _in_cells(unlimited(criterion), *seas))
-        found["cells"] = {n: slopes.stack([values(side[n]) for side in sides]) for n in summed}
+        found["cells"] = {n: batching.stack([values(side[n]) for side in sides]) for n in summed}
     return found
 
 

@@ -11,14 +11,14 @@ from jaxtyping import Array, ArrayLike, Bool, Float
 
 from diffsea.criteria.base import Criterion, log_usage, log_value
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.cautions import Findings, warn_of
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent
 from diffsea.motions.sea_grid import Cells, solve_grid
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe, slopes, stages
+from diffsea.numerics import batching, checks, safe, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 from diffsea.numerics.roots import Root, find_root
@@ -45,15 +45,12 @@ def solve_cells(vessel: Vessel, scatter: Scatter, speed: Array, heading: Array) 
 
 
 @stages.stage("the warnings", light=True)
-def _diagnosed(cells: Cells, scatter: Scatter) -> Findings:
+def diagnose_scatter(cells: Cells, scatter: Scatter) -> Findings:
+    """The vessel's findings for one sea that holds each period in proportion to its time."""
+    cells, scatter = jax.lax.stop_gradient((cells, scatter))
     energy = cells.row(scatter.weights.sum(axis=0) @ cells.spectra, 1.0).process.variance
     waves = cells.spread.omega, cells.speed, cells.spread.heading
     return cells.vessel.diagnose(*waves, energy / energy.sum()) | {"sea": {}}
-
-
-def diagnose_scatter(cells: Cells, scatter: Scatter) -> Findings:
-    """The vessel's findings for one sea that holds each period in proportion to its time."""
-    return _diagnosed(*slopes.fixed((cells, scatter)))
 
 
 def checked_cells(
@@ -62,7 +59,7 @@ def checked_cells(
     """With the checks of the input, and the warnings."""
     vessel = as_vessel(ship)
     vessel.check_speed(speed)
-    cells = solve_cells(vessel._standard(), scatter, *as_condition(speed, heading))
+    cells = solve_cells(vessel._measured(), scatter, *as_condition(speed, heading))
     if checks.is_concrete(cells, scatter):
         warn_of(type(vessel), diagnose_scatter(cells, scatter))
     return copied(cells, vessel=vessel)
@@ -108,7 +105,7 @@ def over_scatter(
 
 def _standard(cells: Cells, *criteria: Criterion) -> Cells:
     """As stages take them. A user's own criterion is given the vessel as the user knows it."""
-    return copied(cells, vessel=cells.vessel._standard()) if stages.is_ours(criteria) else cells
+    return copied(cells, vessel=cells.vessel._measured()) if stages.is_ours(criteria) else cells
 
 
 def excess(criterion: Criterion, log: Array) -> Array:
@@ -163,7 +160,7 @@ def heights_on(
     cells: Cells, criteria: Sequence[Criterion]
 ) -> tuple[Float[Array, "criteria periods"], Bool[Array, " criteria"]]:
     """The limiting Hs, and whether a criterion jumps past its limit, so that no height meets it."""
-    return slopes.stack([heights_of(criterion, cells) for criterion in criteria])
+    return batching.stack([heights_of(criterion, cells) for criterion in criteria])
 
 
 def limiting_heights(
@@ -189,7 +186,7 @@ def limiting_heights(
         )
     heights, jumps = heights_on(cells, chosen)
     checks.expect(np.logical_not, f"Here {JUMPS}", jumps)
-    return stages.as_arrays(heights)
+    return stages.to_device(heights)
 
 
 def lowest(heights: Float[Array, "criteria periods"]) -> Float[Array, " periods"]:
@@ -236,7 +233,7 @@ def _tried(vessel: Vessel, top_speed: Array) -> Float[Array, " speeds"]:
     return vessel.least_speed + np.linspace(0, 1, SPEEDS) * (top_speed - vessel.least_speed)
 
 
-@stages.of_stages
+@stages.chain
 def speed_and_cause(
     vessel: Vessel, criteria: Sequence[Criterion], sea: Sea, heading: Array, top_speed: Array
 ) -> SafeSpeeds:
@@ -305,7 +302,7 @@ def safe_speed(
     chosen, condition = listed(criteria), as_condition(top_speed, heading)[::-1]
     for criterion in chosen:
         criterion.check(vessel, checks.is_concrete(heading) and is_oblique(heading))
-    standard = vessel._standard() if stages.is_ours(chosen) else vessel
+    standard = vessel._measured() if stages.is_ours(chosen) else vessel
     speed = speed_and_cause(standard, chosen, sea, *condition).highest
     if checks.is_concrete(speed):
         respond(vessel, sea, speed=jnp.maximum(speed, vessel.least_speed), heading=heading)  # warns

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, ArrayLike
 
-from diffsea.events.crossings import log_mean_rate, standardised
+from diffsea.crossings.levels import log_mean_rate, standardised
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import YEAR
 from diffsea.numerics.roots import find_root

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.long_term import limits
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING, HullVessel
 from diffsea.motions.vessel import Vessel
@@ -133,7 +133,7 @@ def passage(
     chosen = limits.listed(criteria)
     for criterion in chosen:
         criterion.check(vessel, False)
-    standard = vessel._standard() if stages.is_ours(chosen) else vessel
+    standard = vessel._measured() if stages.is_ours(chosen) else vessel
     found, calm = passage_on(standard, chosen, scatter, powering, checks.real(heading))
     if checks.is_concrete(found):
         warn_of_speed(vessel, None, powering, heading, calm)

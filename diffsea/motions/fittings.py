@@ -15,9 +15,9 @@ import numpy as np
 from jax.scipy.special import erf
 from jaxtyping import Array, ArrayLike, Complex, Float
 
-from diffsea.hull.foils import Control, Foil
-from diffsea.hull.ship import Ship
-from diffsea.hull.tank import UTank
+from diffsea.hull.fittings.foils import Control, Foil
+from diffsea.hull.fittings.tank import UTank
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
 from diffsea.numerics.replace import copied
 from diffsea.numerics.trig import cis, direction_cosines

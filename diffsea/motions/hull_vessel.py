@@ -12,11 +12,11 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError
-from diffsea.hull.damping import DecayDamping, Ikeda
-from diffsea.hull.geometry import Padded
-from diffsea.hull.hydrostatics import Hydrostatics
-from diffsea.hull.offsets import Hull
-from diffsea.hull.ship import Ship
+from diffsea.hull.fittings.damping import DecayDamping, Ikeda
+from diffsea.hull.geometry.base import Padded
+from diffsea.hull.geometry.hydrostatics import Hydrostatics
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions import ikeda, natural, roll_damping
 from diffsea.motions.dynamics import DIRECTIONS_AT_ONCE, Dynamics
 from diffsea.motions.equations import RigidBody
@@ -87,22 +87,22 @@ class HullVessel(Vessel):
 
     def __init__(self, ship: Ship, flow: Flow, quadrature: Quadrature) -> None:
         self.ship, self.flow, self.counts = ship, flow, quadrature
-        ship, flow = self._standard_parts() or (ship, flow)
+        ship, flow = self._measured_parts() or (ship, flow)
         self.hydrostatics = ship.hydrostatics
         self.inertia, self.natural_frequencies = natural.inertia_and_frequencies(ship, flow)
 
-    def _standard_parts(self) -> tuple[Ship, Flow] | None:
-        ship = self.ship._standard()
+    def _measured_parts(self) -> tuple[Ship, Flow] | None:
+        ship = self.ship._measured()
         if ship is self.ship or not isinstance(ship.hull, Padded) or not stages.is_ours(self.flow):
             return None
         flow = self.flow._on_stations(ship.hull.source[0])
         return None if flow is None else (ship, flow)
 
-    def _standard(self) -> Self:
+    def _measured(self) -> Self:
         if not (stages.is_direct(self) and stages.is_ours(self)):
             return self
         if "_padded" not in vars(self):  # outside the pytree, so that no changed copy inherits it
-            parts = self._standard_parts()
+            parts = self._measured_parts()
             vars(self)["_padded"] = parts and copied(self, ship=parts[0], flow=parts[1])
         return vars(self)["_padded"] or self
 

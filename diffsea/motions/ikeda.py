@@ -11,9 +11,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.hull.damping import Ikeda
-from diffsea.hull.hydrostatics import Hydrostatics
-from diffsea.hull.ship import Ship
+from diffsea.hull.fittings.damping import Ikeda
+from diffsea.hull.geometry.hydrostatics import Hydrostatics
+from diffsea.hull.loading.ship import Ship
 
 Scalar = Float[Array, ""]
 

@@ -4,8 +4,8 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
-from diffsea.hull.hydrostatics import Hydrostatics
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry.hydrostatics import Hydrostatics
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.equations import condense_roll
 from diffsea.motions.fittings import Fittings
 from diffsea.motions.flow import Flow

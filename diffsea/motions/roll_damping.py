@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
-from diffsea.hull.damping import DecayDamping
+from diffsea.hull.fittings.damping import DecayDamping
 from diffsea.motions import ikeda
 from diffsea.motions.fittings import gaussian_share
 from diffsea.numerics import safe

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import InputError
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.motions.fittings import Fittings
 from diffsea.motions.roll_damping import RollCompliance, RollLaw
 from diffsea.numerics import ranges
@@ -141,7 +141,7 @@ class Vessel(eqx.Module):
         """What the ranges of positions and speeds are in proportion to, unless it is traced."""
         return ranges.size_for(self.length_pp)
 
-    def _standard(self) -> Self:
+    def _measured(self) -> Self:
         """The vessel as stages take it, in arrays of a standard size if it has such a form."""
         return self
 

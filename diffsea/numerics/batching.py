@@ -1,10 +1,24 @@
-"""Mapping over a batch in bounded memory."""
+"""Batches of pytrees: picking from them, joining them, and mapping over them in bounded memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+
+from diffsea.numerics.checks import array_module
+
+
+def take(tree: Any, index: Any, axis: int = 0) -> Any:
+    return jax.tree.map(lambda a: (xp := array_module(a)).take(xp.asarray(a), index, axis), tree)
+
+
+def stack(trees: Sequence[Any]) -> Any:
+    return jax.tree.map(lambda *parts: array_module(*parts).stack(parts), *trees)
+
+
+def concatenate(trees: Sequence[Any], axis: int = 0) -> Any:
+    return jax.tree.map(lambda *parts: array_module(*parts).concatenate(parts, axis), *trees)
 
 
 def chunked_map(function: Callable[..., Any], *batches: Any, chunk: int) -> Any:

@@ -10,7 +10,6 @@ import numpy as np
 from jaxtyping import Array
 
 from diffsea.errors import InputError, warn
-from diffsea.numerics.slopes import Sloped
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,7 +37,12 @@ def takes_lists(function: Function) -> Function:
 
 
 def is_concrete(*values: Any) -> bool:
-    return not any(isinstance(leaf, jax.core.Tracer | Sloped) for leaf in jax.tree.leaves(values))
+    return not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
+
+
+def array_module(*values: Any) -> Any:
+    """NumPy for concrete values, which stay concrete and compile nothing, and else jax.numpy."""
+    return np if is_concrete(values) else jnp
 
 
 def _breach(holds: Callable[..., Any], message: str, values: tuple[Any, ...]) -> str | None:

@@ -1,41 +1,46 @@
-"""Functions that are compiled once for a machine, and the loops that join them.
+"""`jax.jit` for the stages of the chain, so that each is traced and compiled once for a machine.
 
-Under any of JAX's transformations a stage is an ordinary jitted function, and a loop is a `vmap`.
-Called directly, a stage runs a stored program, and a loop calls it once for each case. No program
-then depends on the length of a list, or on what is done with its results.
+Under any of JAX's transformations a stage is an ordinary jitted function. Called directly it runs
+a stored program, which all studies share, whatever the lengths of their lists.
 """
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 import jax
+import jax.numpy as jnp
 import numpy as np
-from jax.custom_derivatives import SymbolicZero
 from jax.extend.core import get_opaque_trace_state
 
-from diffsea import compiling
-from diffsea.errors import setting
-from diffsea.numerics import slopes
-from diffsea.numerics.batching import chunked_map
-from diffsea.numerics.slopes import WIDTH, Sloped
+from diffsea import traces
+from diffsea.errors import setting, status
+from diffsea.numerics import batching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 with jax.core.eval_context():
     _UNTRACED = get_opaque_trace_state()
-_PLANNING = ContextVar("planning", default=False)
-_JOINING = ContextVar("joining", default=False)
+_AHEAD = ContextVar("compiling ahead", default=False)
+_ON_HOST = ContextVar("on the host", default=False)
 _OUR_TYPES = ("diffsea.", "builtins.", "collections.")
+_SETTINGS = ("jax_enable_x64", "jax_default_matmul_precision", "jax_default_device")
+_COMPILERS = ThreadPoolExecutor(2, "diffsea-compiler")
+# Unoptimised code compiles in under half the time, and runs two to eight times as long.
+_UNOPTIMISED: Any = {"xla_backend_optimization_level": 0}
+
+
+def jax_setting(name: str) -> Any:
+    """As it is here and now. `jax.config.values` is blind to a `with` block."""
+    return getattr(jax.config, name)
 
 
 def _are_direct(leaves: list) -> bool:
-    if get_opaque_trace_state() != _UNTRACED or compiling.setting("jax_disable_jit"):
-        return False
-    if jax.default_backend() != "cpu":  # an accelerator is kept busy only by a whole program
+    if get_opaque_trace_state() != _UNTRACED or jax_setting("jax_disable_jit"):
         return False
     # A program is compiled for the default device.
     return not any(isinstance(a, jax.core.Tracer) or getattr(a, "committed", False) for a in leaves)
@@ -58,76 +63,55 @@ def is_ours(*values: Any) -> bool:
     return _is_ours(jax.tree.structure(values))
 
 
-def planning(on: bool = True) -> AbstractContextManager:
-    """Within it a stage only starts to compile, and returns zeros. Loops run once."""
-    return setting(_PLANNING, on)
+def compiling_ahead() -> AbstractContextManager:
+    """A dry run: each stage starts to compile in another thread, and returns zeros at once."""
+    return setting(_AHEAD, True)
 
 
-def joining() -> AbstractContextManager:
-    """Within it results stay in NumPy, since they only pass to the next stage."""
-    return setting(_JOINING, True)
+def on_host() -> AbstractContextManager:
+    """Within it stages return NumPy's arrays, which can be indexed with nothing to compile."""
+    return setting(_ON_HOST, True)
 
 
-def as_arrays(tree: Any) -> Any:
-    """JAX's own arrays, if these are for a user."""
-    if _JOINING.get():
-        return tree
-    leaves, layout = jax.tree.flatten(tree)
-    plain = {i: a for i, a in enumerate(leaves) if isinstance(a, np.ndarray | np.generic)}
-    with jax.ensure_compile_time_eval():
-        put = jax.device_put(plain)
-    return jax.tree.unflatten(layout, [put.get(i, leaf) for i, leaf in enumerate(leaves)])
+def to_device(tree: Any) -> Any:
+    """JAX's own arrays, unless the caller is `on_host`."""
+    return tree if _ON_HOST.get() or not is_direct(tree) else jax.device_put(tree)
 
 
-def _flat(function: Callable[..., Any], tree: Any, *arrays: Any) -> tuple[list, Any]:
-    with planning(False):  # for any constant that is found as it is traced
-        results, layout = jax.tree.flatten(function(*jax.tree.unflatten(tree, arrays)))
-    return results, (jax.tree.unflatten(layout, range(len(results))), ())
+class _Program:
+    """A stage for one structure of arguments. It compiles while the caller goes on."""
+
+    def __init__(self, purpose: str, exported: Any, layout: Any, light: bool) -> None:
+        self.purpose, self.exported, self.layout = purpose, exported, layout
+        types, self.uses = exported.in_avals, exported.module_kept_var_idx
+
+        def stage(*used: Any) -> Any:
+            given = dict(zip(self.uses, used, strict=True))
+            return exported.call(*(given.get(i, jnp.zeros_like(t)) for i, t in enumerate(types)))
+
+        lowered = jax.jit(stage).lower(*[types[i] for i in self.uses])
+        self.compiling = _COMPILERS.submit(lowered.compile, _UNOPTIMISED if light else None)
+
+    def __call__(self, arrays: list) -> Any:
+        if _AHEAD.get():
+            results = [np.zeros(result.shape, result.dtype) for result in self.exported.out_avals]
+        else:
+            if not self.compiling.done():
+                left = sum(not program.compiling.done() for program in LOADED.values())
+                status(f"Compiling {self.purpose}; stages left: {left}")
+            used = [arrays[i] for i in self.uses]
+            # An exported program's own results are committed to its device, unlike jit's.
+            results = [np.asarray(a) for a in self.compiling.result()(*used)]
+        return jax.tree.map(results.__getitem__, self.layout)
 
 
-def _with_slopes(flat: Callable[..., Any], moved: Sequence[int], *arrays: Any) -> tuple[list, Any]:
-    """The results, then the slopes of those that move. The arrays end with the `moved` ones'."""
-    values, seen = list(arrays[: -len(moved)]), dict[str, Any](moving=[])
-
-    @jax.custom_jvp
-    def watched(results: list) -> list:
-        return results
-
-    @partial(watched.defjvp, symbolic_zeros=True)
-    def _(results: tuple, changes: tuple) -> tuple:
-        seen["moving"] = [i for i, t in enumerate(changes[0]) if type(t) is not SymbolicZero]
-        return results[0], changes[0]
-
-    def of_moved(*some: Any) -> tuple[list, list]:
-        given = dict(zip(moved, some, strict=True))
-        results, (seen["layout"], _) = flat(*(given.get(i, a) for i, a in enumerate(values)))
-        watched(results)
-        return [results[i] for i in seen["moving"]], results
-
-    def along(*changes: Any) -> tuple[list, list]:
-        return jax.jvp(of_moved, tuple(values[i] for i in moved), changes, has_aux=True)[1:]
-
-    changes, results = jax.vmap(along, out_axes=(0, None))(*arrays[-len(moved) :])
-    return results + changes, (seen["layout"], seen["moving"])
+LOADED: dict[Hashable, _Program] = {}
 
 
-def _array(leaf: Any) -> Any:
-    leaf = leaf.value if type(leaf) is Sloped else leaf
-    return leaf if hasattr(leaf, "dtype") else np.asarray(leaf)
-
-
-def _run(program: compiling.Program, arrays: list, moved: list[Sloped]) -> Any:
-    layout, moving = program.layout
-    if _PLANNING.get():
-        passes = {0: [np.zeros(result.shape, result.dtype) for result in program.results]}
-    else:
-        used = [moved[i - len(arrays)] for i in program.uses if i >= len(arrays)]
-        blocks = {b for leaf in used for b in leaf.slopes} or {0}
-        passes = {b: program(arrays + [leaf.block(b) for leaf in moved]) for b in sorted(blocks)}
-    results: list = list(next(iter(passes.values()))[: len(program.results) - len(moving)])
-    for at, i in enumerate(moving, len(results)):
-        results[i] = Sloped(results[i], {b: found[at] for b, found in passes.items()})
-    return jax.tree.map(results.__getitem__, layout)
+def abandon() -> None:
+    """Drop what has not begun to compile. A process would wait for it before it ended."""
+    for key in [key for key, program in LOADED.items() if program.compiling.cancel()]:
+        del LOADED[key]
 
 
 def _jitted(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -135,10 +119,15 @@ def _jitted(function: Callable[..., Any]) -> Callable[..., Any]:
     return jax.jit(function, static_argnames=[p.name for p in named if p.kind is p.KEYWORD_ONLY])
 
 
-def stage(purpose: str, *, light: bool = False) -> Callable[[Function], Function]:
-    """Like `jax.jit`, with its keyword-only arguments static. It also carries `Sloped` arrays.
+def _of_leaves(function: Callable[..., Any], tree: Any, *leaves: Any) -> Any:
+    with setting(_AHEAD, False):  # for any constant that is found as it is traced
+        return function(*jax.tree.unflatten(tree, leaves))
 
-    `purpose` names it while it compiles. A `light` one does so little that it is not optimised.
+
+def stage(purpose: str, *, light: bool = False) -> Callable[[Function], Function]:
+    """Like `jax.jit`, with its keyword-only arguments static.
+
+    `purpose` names it while it compiles. A `light` one runs so briefly that it is not optimised.
     """
 
     def decorate(function: Function) -> Function:
@@ -149,59 +138,48 @@ def stage(purpose: str, *, light: bool = False) -> Callable[[Function], Function
             leaves, tree = jax.tree.flatten(arguments)
             if not _are_direct(leaves):
                 return jitted(*arguments, **static)
-            arrays = list(map(_array, leaves))
-            moved = tuple(i for i, leaf in enumerate(leaves) if type(leaf) is Sloped)
+            arrays = [leaf if hasattr(leaf, "dtype") else np.asarray(leaf) for leaf in leaves]
             types = tuple((a.shape, a.dtype) for a in arrays)
-            key = name, tree, types, moved, tuple(static.items()), compiling.settings()
-            if (program := compiling.LOADED.get(key)) is None:
+            key = name, tree, types, tuple(static.items()), tuple(map(jax_setting, _SETTINGS))
+            if key not in LOADED:
                 if not _is_ours(tree):
                     return jitted(*arguments, **static)
-                flat = partial(_flat, partial(function, **static), tree)
-                program = compiling.LOADED[key] = compiling.start(
-                    f"the slopes of {purpose}" if moved else purpose,
-                    repr(key),
-                    partial(_with_slopes, flat, moved) if moved else flat,
-                    [
-                        jax.ShapeDtypeStruct(shape, jax.dtypes.canonicalize_dtype(kind))
-                        for shape, kind in (
-                            *types,
-                            *(((WIDTH, *types[i][0]), types[i][1]) for i in moved),
-                        )
-                    ],
-                    light,
-                )
-            return as_arrays(_run(program, arrays, [leaves[i] for i in moved]))
+                flat = partial(_of_leaves, partial(function, **static), tree)
+                given = [jax.ShapeDtypeStruct(a.shape, jnp.result_type(a.dtype)) for a in arrays]
+                trace = traces.exported(flat, given, repr(key), purpose)
+                LOADED[key] = _Program(purpose, *trace, light)
+            return to_device(LOADED[key](arrays))
 
         return cast(Function, call)
 
     return decorate
 
 
-def of_stages(function: Function) -> Function:
-    """For a function that only joins stages. Under a transformation it is jitted as a whole."""
+def chain(function: Function) -> Function:
+    """For a function that joins stages. Under a transformation it is jitted as a whole."""
     jitted = _jitted(function)
 
     @wraps(function)
     def call(*arguments: Any, **static: Any) -> Any:
         if not (is_direct(arguments) and is_ours(arguments)):
             return jitted(*arguments, **static)
-        with joining():
+        with on_host():
             results = function(*arguments, **static)
-        return as_arrays(results)
+        return to_device(results)
 
     return cast(Function, call)
 
 
 def _cases(count: int, one: Callable[[int], Any]) -> list:
-    return [one(0)] * count if _PLANNING.get() else [one(i) for i in range(count)]
+    return [one(0)] * count if _AHEAD.get() else [one(i) for i in range(count)]
 
 
 def each(function: Callable[..., Any], *batches: Any, chunk: int = 1) -> Any:
-    """`chunked_map`, for a function that only joins stages."""
+    """`chunked_map` under a trace. Called directly it is a loop, so that no stage sees a batch."""
     if not is_direct(batches):
-        return chunked_map(function, *batches, chunk=chunk)
+        return batching.chunked_map(function, *batches, chunk=chunk)
     count = jax.tree.leaves(batches)[0].shape[0]
-    return slopes.stack(_cases(count, lambda i: function(*slopes.take(batches, i))))
+    return batching.stack(_cases(count, lambda i: function(*batching.take(batches, i))))
 
 
 def in_blocks(function: Callable[[Any], Any], batch: Any, size: int, axis: int = 0) -> Any:
@@ -214,6 +192,7 @@ def in_blocks(function: Callable[[Any], Any], batch: Any, size: int, axis: int =
     count = jax.tree.leaves(batch)[0].shape[0]
 
     def block(number: int) -> Any:
-        return function(slopes.take(batch, np.minimum(size * number + np.arange(size), count - 1)))
+        cases = np.minimum(size * number + np.arange(size), count - 1)
+        return function(batching.take(batch, cases))
 
-    return slopes.concatenate(_cases(-(-count // size), block), axis)
+    return batching.concatenate(_cases(-(-count // size), block), axis)

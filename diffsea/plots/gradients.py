@@ -8,7 +8,7 @@ from matplotlib.colors import AsinhNorm
 from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.plots.style import AFTER, ALERT, axes_for, plain, tidy
 from diffsea.sensitivity.surface import SurfaceMap
 

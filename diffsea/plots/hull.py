@@ -5,9 +5,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from diffsea.hull.offsets import Hull
-from diffsea.hull.ship import Ship
-from diffsea.hull.wetted import waterline_height, wetted_hull
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.geometry.wetted import waterline_height, wetted_hull
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import checks
 from diffsea.plots.style import AFTER, ALERT, BEFORE, SERIES, axes_for, plain, tidy
 

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from diffsea.hull import lines
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry import lines
+from diffsea.hull.loading.ship import Ship
 from diffsea.plots.hull import body_plan
 from diffsea.plots.style import AFTER, ALERT, BEFORE, axes_for, tidy
 

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import check_choice
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.cautions import Findings, warn_of
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.motions import Motions

@@ -10,8 +10,8 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, check_choice, warn
-from diffsea.hull.damping import VISCOSITY
-from diffsea.hull.ship import Ship
+from diffsea.hull.fittings.damping import VISCOSITY
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.replace import copied
@@ -260,7 +260,7 @@ def resistance(
     checks.non_negative(speed=speed)
     if not isinstance(ship, Ship):
         ship = as_vessel(ship).with_hull("Resistance").ship
-    ship = ship._standard().at_its_draft()
+    ship = ship._measured().at_its_draft()
     calm = CalmWater(
         method,
         form_factor,

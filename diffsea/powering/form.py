@@ -10,8 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from diffsea.hull.profile import Profile
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry.profile import Profile
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe, stages
 
 
@@ -71,7 +71,7 @@ def _to_shoulder(run: Array, breadth: Array) -> Array:
 
 
 def measure_form(ship: Ship) -> Form:
-    return _form(ship._standard())
+    return _form(ship._measured())
 
 
 @stages.stage("the form", light=True)

@@ -5,8 +5,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from diffsea.hull.sections import Section
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry.sections import Section
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
 from diffsea.numerics.constants import table
 from diffsea.numerics.quadrature import wave_weights

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, check_choice
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.roots import find_root
 from diffsea.numerics.spline import spline_weights

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
@@ -100,7 +100,7 @@ def power(
     plant = Plant(motions.vessel.with_hull("Power").ship, powering)
     powering._warn_of(plant.form, speed, plant.ship.g)
     added.warn_if_fast(motions.vessel, speed)
-    return power_in(copied(motions, vessel=motions.vessel._standard()), powering)
+    return power_in(copied(motions, vessel=motions.vessel._measured()), powering)
 
 
 def attainable_speed(
@@ -125,7 +125,7 @@ def attainable_speed(
     """
     vessel = as_vessel(ship, solver).with_hull("The attainable speed")
     checks.finite(heading=heading)
-    speed = calm_and_attainable(vessel._standard(), sea, powering, checks.real(heading))[1]
+    speed = calm_and_attainable(vessel._measured(), sea, powering, checks.real(heading))[1]
     warn_of_speed(vessel, sea, powering, heading, speed)
     return speed
 
@@ -144,6 +144,6 @@ def weather_factor(
     if powering.frontal_area is None:
         raise InputError(NO_WINDAGE)
     powering = dataclasses.replace(powering, wind_speed=12.6)
-    calm, speed = calm_and_attainable(vessel._standard(), sea, powering, np.pi)
+    calm, speed = calm_and_attainable(vessel._measured(), sea, powering, np.pi)
     warn_of_speed(vessel, sea, powering, np.pi, speed)
     return safe.divide(speed, calm)

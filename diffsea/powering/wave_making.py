@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, warn
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, stages
 from diffsea.powering.calm import Numbers, Resistance, resistance
@@ -54,7 +54,7 @@ def warn_of_range(ship: Ship, speed: ArrayLike) -> None:
         )
 
 
-@stages.of_stages
+@stages.chain
 def _wave_resistance(ship: Ship, speed: Array, sterns: Array, *, along: int) -> Array:
     froudes, force = froude_and_force(ship, speed.ravel())
     found = wave_making(hull_nodes(ship, along=along), froudes, sterns.ravel())
@@ -90,7 +90,7 @@ def wave_resistance(
         raise InputError(f"panels is {panels!r}. Give a whole number from 20 to 120.")
     if not isinstance(ship, Ship):
         ship = as_vessel(ship).with_hull("Wave resistance").ship
-    ship = ship._standard().at_its_draft()
+    ship = ship._measured().at_its_draft()
     warn_of_range(ship, speeds)
     return _wave_resistance(ship, speeds, sterns, along=int(panels))
 

@@ -11,8 +11,9 @@ from diffsea.numerics.constants import KNOT
 from diffsea.powering.propulsion import EFFICIENCY
 from diffsea.report.numbers import Reading
 from diffsea.report.tables import Result, Table
-from diffsea.study import fittings, schema
+from diffsea.study import schema
 from diffsea.study.inputs import Inputs
+from diffsea.study.schema import fittings
 from diffsea.study.study import Study
 
 _THEORIES = {

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.hull.offsets import Hull
-from diffsea.hull.wetted import wetted_hull
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.geometry.wetted import wetted_hull
 from diffsea.numerics import checks
 
 

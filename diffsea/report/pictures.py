@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from diffsea import plots
 from diffsea.errors import without_warnings
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics.constants import KNOT
 from diffsea.plots import style
 from diffsea.plots.response import safe_speed_polar

@@ -1,7 +1,7 @@
 """The one place where a solver is chosen."""
 
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
 from diffsea.solvers.settings import THEORIES, Solver
 

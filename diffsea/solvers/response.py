@@ -9,7 +9,7 @@ from jaxtyping import Array, ArrayLike, Complex
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.cautions import Findings, diagnose, warn_of
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import RAO_AMPLITUDE_DEG
@@ -103,7 +103,7 @@ def raos(
     ranges.check("loading", rao_amplitude=roll_amplitude)
     speed, heading = as_condition(speed, heading)
     _check_speed(vessel, speed)
-    found = _raos(vessel._standard(), omega, speed, heading, checks.real(roll_amplitude))
+    found = _raos(vessel._measured(), omega, speed, heading, checks.real(roll_amplitude))
     return _checked(vessel, *found)
 
 
@@ -126,10 +126,10 @@ def girder_raos(
     check_frequencies(vessel, omega)
     vessel.check_position(x)
     condition = as_condition(speed, heading)
-    return _checked(vessel, *_girder_raos(vessel._standard(), checks.real(x), omega, *condition))
+    return _checked(vessel, *_girder_raos(vessel._measured(), checks.real(x), omega, *condition))
 
 
-@stages.of_stages
+@stages.chain
 def _respond(vessel: Vessel, sea: Sea, speed: Array, heading: Array) -> tuple[Motions, Findings]:
     motions = solve_grid(vessel, sea, speed, heading).motions(sea)
     return motions, diagnose(motions, sea)
@@ -163,5 +163,5 @@ def respond(
     """
     vessel, condition = as_vessel(ship, solver), as_condition(speed, heading)
     _check_speed(vessel, speed)
-    motions, found = _respond(vessel._standard(), sea, *condition)
+    motions, found = _respond(vessel._measured(), sea, *condition)
     return _checked(vessel, copied(motions, vessel=vessel), found)

@@ -11,17 +11,17 @@ import numpy as np
 from diffsea.criteria.base import KINDS, Criterion
 from diffsea.criteria.powering import Powered
 from diffsea.errors import InputError, check_choice, located
-from diffsea.hull import forms
-from diffsea.hull.damping import DecayDamping, Ikeda
-from diffsea.hull.offsets import Hull
-from diffsea.hull.ship import Ship
-from diffsea.hull.weights import MassDistribution
+from diffsea.hull.fittings.damping import DecayDamping, Ikeda
+from diffsea.hull.geometry import forms
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.loading.ship import Ship
+from diffsea.hull.loading.weights import MassDistribution
 from diffsea.numerics import checks
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import Calibration, CalmWater, Powering, Propeller
 from diffsea.study import schema
-from diffsea.study.fittings import Scales
-from diffsea.study.keys import Keys
+from diffsea.study.schema.fittings import Scales
+from diffsea.study.schema.keys import Keys
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea, check_band
 from diffsea.waves.spectra import PERIODS

@@ -2,35 +2,35 @@
 
 import dataclasses
 import json
-import math
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, wraps
-from typing import Any, TypeVar, cast
+from functools import cached_property
+from typing import Any, TypeVar
 
 import equinox as eqx
 import numpy as np
 
 from diffsea.criteria.base import Criterion
 from diffsea.errors import InputError, located, warnings_about
-from diffsea.hull import lattice
-from diffsea.hull.foils import Foil
-from diffsea.hull.offsets import Hull
-from diffsea.hull.regions import as_regions
-from diffsea.hull.shape import VARIABLES
-from diffsea.hull.ship import Ship
-from diffsea.hull.stability import check_windage
-from diffsea.hull.tank import UTank
+from diffsea.hull.fittings.foils import Foil
+from diffsea.hull.fittings.tank import UTank
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.loading.ship import Ship
+from diffsea.hull.shape import lattice
+from diffsea.hull.shape.regions import as_regions
+from diffsea.hull.shape.variables import VARIABLES
+from diffsea.hull.stability.intact import check_windage
 from diffsea.motions.hull_vessel import check_decay_speed
 from diffsea.motions.sea_grid import check_components
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, safe, slopes, stages
+from diffsea.numerics import checks, ranges, safe
 from diffsea.powering import Powering
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.table.model import FIXED, RAOTable
-from diffsea.study import bounds, build, fittings, paths, schema, sides
+from diffsea.study import bounds, build, paths, schema, sides
+from diffsea.study.schema import fittings
 from diffsea.waves.encounter import is_oblique
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
@@ -78,28 +78,6 @@ def _inherited(main: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
         replaced.add("roll_damping")
     kept = {key: part for key, part in main.items() if key in own or key not in replaced}
     return kept | {key: part for key, part in own.items() if key != "weight"}
-
-
-def _built(part: str, *wanted: str) -> Callable[[Method], Method]:
-    """For a method that builds from those tables and keys alone.
-
-    With plain numbers it runs as it is, with its checks. With `Sloped` ones it runs as a stage.
-    """
-
-    def decorate(method: Method) -> Method:
-        staged = stages.stage(part, light=True)(method)
-
-        @wraps(method)
-        def build(self: "Inputs", *rest: Any, **static: Any) -> Any:
-            some = self.only(*wanted) if slopes.has_slopes(self, rest) else self
-            if slopes.has_slopes(some, rest):
-                return staged(some, *rest, **static)
-            with stages.planning(False):
-                return method(self, *rest, **static)
-
-        return cast(Method, build)
-
-    return decorate
 
 
 class Inputs(eqx.Module):
@@ -185,18 +163,6 @@ class Inputs(eqx.Module):
         offsets = "hull.length_pp" in wanted
         return Inputs(part[0], self.hull if offsets else None, part[1], self.shaped * offsets)
 
-    def seeded(self, shapes: Mapping[str, tuple[int, ...]]) -> "Inputs":
-        """With slopes by variables of these shapes, each of which adds to its path's numbers."""
-        count, start, jacobians = sum(map(math.prod, shapes.values())), 0, dict[str, Any]()
-        for path, shape in shapes.items():
-            key, index = self.locate(path)
-            jacobian = jacobians.setdefault(key, np.zeros((count, *self.numbers[key].shape)))
-            for number, entry in enumerate(np.ndindex(shape), start):
-                jacobian[number, *index, *entry] = 1.0
-            start += math.prod(shape)
-        numbers = {key: slopes.seeded(self.numbers[key], j) for key, j in jacobians.items()}
-        return self.with_numbers(numbers)
-
     def with_solver(self, solver: Solver) -> "Inputs":
         layout = json.loads(self.layout) | {"solver": dataclasses.asdict(solver)}
         return dataclasses.replace(self, layout=json.dumps(layout))
@@ -210,7 +176,6 @@ class Inputs(eqx.Module):
     def headings_deg(self) -> Any:
         return self.keys.operation.heading_deg
 
-    @_built("the speeds and headings", "operation")
     def conditions(self) -> tuple[Any, Any, Any]:
         """The speeds (m/s), the headings (rad) and the highest speed."""
         speeds = self.speeds
@@ -260,7 +225,6 @@ class Inputs(eqx.Module):
         """The hull before its shape variables and scales."""
         return build.parent_hull(self.hull_keys, self.hull)
 
-    @_built("the hull's shape", *_PARENT, *_SHAPE)
     def unscaled_hull(self) -> Hull:
         keys = self.hull_keys
         shape = {name: getattr(keys, name) for name in self.shaped}
@@ -268,7 +232,6 @@ class Inputs(eqx.Module):
             draft=keys.design_draft, fixed=build.fixed(keys), **shape
         )
 
-    @_built("the hull's waviness", *_PARENT, "hull.shape")
     def waviness(self) -> Any:
         shaped = "shape" in self.shaped
         return lattice.waviness(self.parent_hull(), self["hull.shape"]) if shaped else 0.0
@@ -283,7 +246,6 @@ class Inputs(eqx.Module):
         controls = (foil.control for foil in (keys.foils or {}).values())
         return bool(keys.fins or (keys.rudder and keys.rudder.autopilot) or any(controls))
 
-    @_built("the loading", "loading", "water", *SCALES, *_FITTINGS)
     def _loaded(self, hull: Hull) -> Ship:
         length, beam, depth = self.scales
         with located("hull"):
@@ -305,27 +267,22 @@ class Inputs(eqx.Module):
         """As stages take it."""
         if self.raos is not None:
             return eqx.tree_at(lambda table: table.solver, self.raos, self.solver)
-        return as_vessel(self._ship()._standard(), self.solver)
+        return as_vessel(self._ship()._measured(), self.solver)
 
-    @_built("the sea", "sea", "water")
     def sea(self) -> Sea:
         return build.sea(_needed(self.keys.sea, "sea"), self.keys.water.g)
 
-    @_built("the scatter diagram", "scatter")
     def scatter(self) -> Scatter:
         return build.scatter(self.scatter_keys)
 
-    @_built("the powering", *_POWERING)
     def powering(self) -> Powering:
         return build.powering(self.keys)
 
-    @_built("the criteria", "criteria", *_POWERING, *SCALES)
     def criteria(self, *, scaled: bool = True) -> dict[str, Criterion]:
         built = build.criteria(self.keys)
         # JAX would sort a plain dict by name.
         return OrderedDict((n, c.scaled(*self.scales) if scaled else c) for n, c in built.items())
 
-    @_built("the criteria's mirror images", "criteria", *_POWERING, *SCALES)
     def _mirrored(self, *, names: tuple[str, ...]) -> dict[str, Criterion]:
         criteria = self.criteria()
         return OrderedDict((name, criteria[name].mirrored()) for name in names)

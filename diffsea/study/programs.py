@@ -9,7 +9,6 @@ import numpy as np
 from diffsea.criteria.base import KINDS
 from diffsea.errors import without_warnings
 from diffsea.numerics import stages
-from diffsea.numerics.slopes import Sloped, sloped
 from diffsea.study.inputs import MAIN, Inputs
 from diffsea.study.maths import changes, compute, quantities, service, speeds, stability
 
@@ -34,16 +33,14 @@ class Program:
 
     def _run(self, inputs: Inputs, *rest: Any) -> Any:
         # The study gave the warnings of its parts as it was read.
-        with stages.joining(), without_warnings():
+        with stages.on_host(), without_warnings():
             return (self.function if in_stages(inputs) else self.whole)(inputs, *rest)
 
     def start(self, inputs: Inputs, *rest: Any) -> None:
         """Trace its stages now, so that they compile side by side and while other work goes on."""
         leaves, layout = jax.tree.flatten((inputs, rest))
-        key = layout, tuple((np.shape(leaf), type(leaf) is Sloped) for leaf in leaves)
+        key = layout, tuple(np.shape(leaf) for leaf in leaves)
         if key not in self.started and stages.is_direct(leaves) and is_ours(inputs):
-            with stages.planning():
-                self._run(inputs, *rest)
             self.started.add(key)
 
     def __call__(self, inputs: Inputs, *rest: Any) -> Any:
@@ -67,8 +64,7 @@ power_curves = Program(speeds.power_curves, "the power")
 intact = Program(stability.assess, "the stability")
 predict = Program(quantities.predict, "the predictions")
 _measure = Program(quantities.measure, "the design's measures")
-_logs = Program(changes.logs, "the criteria")
-_slopes = Program(changes.slopes, "the sensitivities")
+_slopes = stages.stage("the sensitivities")(changes.slopes)
 
 
 def measured(inputs: Inputs, names: Iterable[str]) -> quantities.Measures:
@@ -76,12 +72,7 @@ def measured(inputs: Inputs, names: Iterable[str]) -> quantities.Measures:
 
 
 def slopes(inputs: Inputs, paths: Sequence[str]) -> dict[str, dict[str, np.ndarray]]:
-    """Of each criterion's logarithm, by path and then by name."""
-    if not in_stages(inputs):
-        return _slopes(inputs, dict.fromkeys(paths, 0.0))
-    moved = changes.changed(inputs, dict.fromkeys(paths, 0.0)).seeded(dict.fromkeys(paths, ()))
-    found = {name: sloped(log).jacobian(len(paths)) for name, log in _logs(moved).items()}
-    return {path: {name: found[name][i] for name in found} for i, path in enumerate(paths)}
+    return _slopes(inputs, dict.fromkeys(paths, 0.0))
 
 
 # Each of these starts the programs that a run will need, so that they compile side by side.

@@ -12,11 +12,11 @@ import numpy as np
 
 from diffsea.criteria.standards import set_keys
 from diffsea.errors import InputError, check_choice, located, warn, without_warnings
-from diffsea.hull.damping import DecayDamping
-from diffsea.hull.floating import float_at, lacks_deck
-from diffsea.hull.foils import fin_times
-from diffsea.hull.offsets import Hull
-from diffsea.hull.shape import FULLNESS, VARIABLES
+from diffsea.hull.fittings.damping import DecayDamping
+from diffsea.hull.fittings.foils import fin_times
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.loading.floating import float_at, lacks_deck
+from diffsea.hull.shape.variables import FULLNESS, VARIABLES
 from diffsea.io.hulls.formats import noted_hull
 from diffsea.io.hulls.parents import Parent
 from diffsea.io.hulls.stations import FILE_KEYS, ORIGINS
@@ -31,9 +31,9 @@ from diffsea.numerics import checks, ranges
 from diffsea.numerics.constants import KNOT
 from diffsea.powering import calibrate
 from diffsea.study import bounds, build, sides
-from diffsea.study.fittings import FinsKeys
 from diffsea.study.inputs import BARE_HULL, MAIN, Inputs, in_loading
 from diffsea.study.schema import HullKeys, ScatterKeys, Tasks
+from diffsea.study.schema.fittings import FinsKeys
 from diffsea.study.stored import OFFSETS, OUR_AXES
 from diffsea.study.validation import validate
 from diffsea.waves.scatter import SPREADING

@@ -10,10 +10,10 @@ from diffsea.io.hulls.formats import offsets_text
 from diffsea.io.results import RAO_COLUMNS, rao_rows
 from diffsea.motions.vessel import DOFS
 from diffsea.solvers.table.model import RAOTable
-from diffsea.study import build, fittings
+from diffsea.study import build
 from diffsea.study.inputs import Inputs
-from diffsea.study.keys import Keys
-from diffsea.study.schema import FORMAT
+from diffsea.study.schema import FORMAT, fittings
+from diffsea.study.schema.keys import Keys
 from diffsea.study.stored import OFFSETS, OUR_AXES
 from diffsea.study.validation import validate
 

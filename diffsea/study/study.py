@@ -11,8 +11,8 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion
 from diffsea.errors import InputError, check_choice, collected_warnings, located
-from diffsea.hull.offsets import Hull
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.loading.ship import Ship
 from diffsea.io.files import PathLike, plain, read_text
 from diffsea.io.hulls.parents import Parent
 from diffsea.numerics import checks

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from diffsea.hull.shape import reshaped
+from diffsea.hull.shape.variables import reshaped
 from diffsea.io.hulls import loft
 from diffsea.io.hulls.mesh_moving import Move
 from diffsea.io.hulls.parents import Parent

@@ -13,9 +13,9 @@ from diffsea.criteria.base import KINDS
 from diffsea.errors import InputError, check_choice, located, suggest
 from diffsea.io.tables.table import is_number
 from diffsea.powering.propulsion import Powering
-from diffsea.study import bounds, fittings
-from diffsea.study.keys import Keys, Several, Triple, table_in
-from diffsea.study.schema import FORMAT, StudyKeys
+from diffsea.study import bounds
+from diffsea.study.schema import FORMAT, StudyKeys, fittings
+from diffsea.study.schema.keys import Keys, Several, Triple, table_in
 
 _LABELS = {"number": float, "numbers": Several, "point": Triple}
 _CHOICES = re.compile(

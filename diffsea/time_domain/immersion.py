@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Complex, Float
 
-from diffsea.hull.sections import wetted_section
+from diffsea.hull.geometry.sections import wetted_section
 from diffsea.impact.entry import section_entry
 from diffsea.numerics import safe
 from diffsea.numerics.quadrature import to_nodes

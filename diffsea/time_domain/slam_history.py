@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, check_choice
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import checks, safe
 from diffsea.numerics.quadrature import gauss
 from diffsea.solvers.choice import as_vessel

@@ -12,9 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea.crossings.levels import standardised
 from diffsea.errors import check_choice
-from diffsea.events.crossings import standardised
-from diffsea.hull.hydrostatics import station_areas
+from diffsea.hull.geometry.hydrostatics import station_areas
 from diffsea.motions.motions import Motions
 from diffsea.numerics import checks, safe
 from diffsea.numerics.quadrature import without_gaps

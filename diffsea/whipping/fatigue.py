@@ -9,7 +9,7 @@ import numpy as np
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, ArrayLike
 
-from diffsea.events import crossings
+from diffsea.crossings.levels import log_mean_rate
 from diffsea.numerics import checks, safe
 from diffsea.numerics.quadrature import gauss
 from diffsea.process.gaussian import Process, single_channel
@@ -49,7 +49,7 @@ def _log_damage_rate(wave: Process, slams: Slams | None, modulus: Array, curve: 
     nodes, weights = gauss(48)
     amplitudes, log_weights = 9 * nodes, np.log(81 * weights * nodes) - (9 * nodes) ** 2 / 2
     stress = wave.with_transfer(wave.transfer / modulus / 1e6)
-    cycles = crossings.log_mean_rate(stress.moment(0), stress.moment(2))
+    cycles = log_mean_rate(stress.moment(0), stress.moment(2))
     waves = cycles + logsumexp(log_weights + curve.log_damage(2e6 * stress.std() * amplitudes))
     if slams is None:
         return waves

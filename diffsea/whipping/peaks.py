@@ -10,7 +10,7 @@ import numpy as np
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, ArrayLike
 
-from diffsea.events import crossings
+from diffsea import crossings
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import GRAVITY
 from diffsea.numerics.quadrature import gauss, wave_weights

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.impact.entry import Entry, section_entry
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import checks, safe

@@ -13,9 +13,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike
 
+from diffsea.crossings.levels import log_mean_rate
 from diffsea.errors import check_choice
-from diffsea.events import crossings
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.numerics import constants, safe
 from diffsea.numerics.trig import cos_sin
@@ -80,7 +80,7 @@ def _impacts(ship: Ship, beam: GirderMode, bow: Process, along: Process, x: Arra
 
     drawn = jnp.asarray(values)
     peaks = jnp.abs(beam.moment_per_impulse(x)) * jax.lax.map(impulse, drawn, batch_size=_BATCH)
-    cycles = crossings.log_mean_rate(bow.moment(0), bow.moment(2))
+    cycles = log_mean_rate(bow.moment(0), bow.moment(2))
     return Impacts(known, drawn, cycles + log_weights, peaks)
 
 

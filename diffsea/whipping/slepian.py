@@ -5,7 +5,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Complex, Float
 
-from diffsea.events.crossings import standardised
+from diffsea.crossings.levels import standardised
 from diffsea.numerics import safe
 from diffsea.numerics.trig import cos_sin
 from diffsea.process.gaussian import Process, fade

@@ -13,7 +13,8 @@ import numpy as np
 from jax.scipy.special import logsumexp
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.events import crossings
+from diffsea import crossings
+from diffsea.crossings.levels import log_design_rate
 from diffsea.numerics import checks, normal, safe
 from diffsea.numerics.quadrature import gauss
 from diffsea.numerics.roots import find_root
@@ -170,4 +171,4 @@ def largest_total(
     sagging. `slams`, as from `predict_slams`, adds the envelope of the whipping.
     """
     single_channel(wave, "The wave moment")
-    return moment_at_rate(crossings.log_design_rate(duration, probability), wave, slams)
+    return moment_at_rate(log_design_rate(duration, probability), wave, slams)

@@ -9,7 +9,7 @@ import diffsea
 from checks.graham import CHAIR, G, example
 from checks.parts import Check, Part, cells, link, panels, series, span, table, worst
 from diffsea import Sea, simulation, sliding
-from diffsea.events.deck.sliding import METHODS, slide_starts
+from diffsea.sliding.rates import METHODS, slide_starts
 
 MU, STEP, DURATION = 0.2, 0.02, 4e5
 LENGTHS = np.array([0.0, 0.5, 1.0, 1.8, 3.0, 5.0, 8.0])

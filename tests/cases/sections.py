@@ -8,7 +8,7 @@ import numpy as np
 from cases import reference
 from cases.reference import padded
 from diffsea import Solver
-from diffsea.hull.sections import panel_nodes, wetted_section
+from diffsea.hull.geometry.sections import panel_nodes, wetted_section
 from diffsea.solvers.strip.section_flow import Panels, solve_section
 
 PANELS = Solver().panels

@@ -11,7 +11,7 @@ from cases import reference
 from cases.study_files import COARSE, cargo, run, run_json, values, write
 
 import diffsea
-from diffsea import compiling
+from diffsea.numerics import stages
 
 SCALES = dict(hull__length_scale=1.1, hull__beam_scale=0.95, hull__depth_scale=1.05)
 
@@ -55,11 +55,11 @@ def test_evaluate_agrees_with_python_on_the_scaled_ship(tmp_path):
 @pytest.mark.slow
 def test_changing_a_number_does_not_recompile(tmp_path):
     run_json("evaluate", write(tmp_path, cargo()))
-    compiled = len(compiling.LOADED)
+    compiled = len(stages.LOADED)
     table = run(
         "evaluate", write(tmp_path, cargo(sea__hs=5, loading__trim=1.0, criteria__slams__x=140))
     )
-    assert len(compiling.LOADED) == compiled
+    assert len(stages.LOADED) == compiled
     assert "slams" in table.stdout and "m/s²" in table.stdout
     studies = (diffsea.read_study(write(tmp_path, cargo(hull__flare=v))) for v in (0, 0.5))
     assert len({jax.tree.structure(study.inputs) for study in studies}) == 1

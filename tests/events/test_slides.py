@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from diffsea import Process, simulation, sliding
-from diffsea.events.deck.histories import long_slide_flags
+from diffsea.sliding.histories import long_slide_flags
 
 G = 9.81
 

@@ -8,7 +8,7 @@ from cases.reference import slide_case
 from scipy import integrate, optimize, special, stats
 
 from diffsea import InputError, Process, RangeWarning, Sea, crossings, sliding
-from diffsea.events.deck.sliding import DIRECTIONS, _decaying_integrals, slide_starts
+from diffsea.sliding.rates import DIRECTIONS, _decaying_integrals, slide_starts
 
 G = 9.81
 OMEGA = np.linspace(0.2, 2.5, 461)

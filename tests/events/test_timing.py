@@ -6,7 +6,7 @@ from cases.reference import slam_case
 from scipy import integrate, stats
 
 from diffsea import InputError, Process, RangeWarning, simulation, slamming
-from diffsea.events import counting
+from diffsea.simulation import counting
 
 OMEGA = np.linspace(0.2, 2.5, 461)
 

@@ -25,7 +25,7 @@ def motions(ship, hs, tp, froude, degrees):
 
 def values(found, *chosen):
     """By the stages that all hulls share."""
-    found = copied(found, vessel=found.vessel._standard())
+    found = copied(found, vessel=found.vessel._measured())
     return np.array([reading(criterion, found).value for criterion in chosen])
 
 

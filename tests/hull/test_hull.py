@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import diffsea
 from diffsea import Hull, InputError, Ship
-from diffsea.hull import lines
+from diffsea.hull.geometry import lines
 
 
 def test_barge():

@@ -10,8 +10,8 @@ from cases.shapes import HULLS
 from scipy.interpolate import CubicSpline
 
 import diffsea
-from diffsea.hull import lines
-from diffsea.hull.hydrostatics import station_areas
+from diffsea.hull.geometry import lines
+from diffsea.hull.geometry.hydrostatics import station_areas
 from diffsea.study import saving
 from diffsea.study.maths import particulars
 from diffsea.study.study import read_study

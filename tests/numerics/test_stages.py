@@ -8,8 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from diffsea import compiling
-from diffsea.numerics import slopes, stages
+from diffsea.numerics import stages
 
 X = np.linspace(0.1, 0.9, 8)
 TRACED = []
@@ -36,7 +35,7 @@ def chain(x, gains):
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling, "LOADED", {})
+    monkeypatch.setattr(stages, "LOADED", {})
     monkeypatch.setattr("diffsea.cache.folder", lambda: tmp_path)
     (tmp_path / "traces").mkdir()
     TRACED.clear()
@@ -49,29 +48,23 @@ def test_a_direct_call_gives_plain_jax_arrays():
     np.testing.assert_allclose(found["wave"], 9 * np.exp(1j * X), rtol=1e-14)
 
 
-def test_slopes_pass_from_stage_to_stage_as_jax_finds_them():
-    gains, unit = np.array([0.5, 1.5, 2.0]), np.eye(11)
-    found = chain(slopes.seeded(X, unit[:, :8]), slopes.seeded(gains, unit[:, 8:]))
-    by_x, by_gains = jax.jacrev(chain, (0, 1))(X, gains)
-    np.testing.assert_allclose(found.value, gains**2 * abs(np.exp(1j * X).sum()) * X.sum())
-    np.testing.assert_allclose(found.jacobian(11).T, np.hstack([by_x, by_gains]), atol=1e-12)
-
-
-def test_what_does_not_move_has_no_slopes():
-    found = ripple(slopes.seeded(X, np.ones((1, 8))), 3.0, power=2)
-    assert {name for name in found if slopes.has_slopes(found[name])} == {"wave", "size"}
+def test_a_chain_of_stages_is_one_function_whether_it_is_traced_or_not():
+    gains, size = np.array([0.5, 1.5, 2.0]), abs(np.exp(1j * X).sum()) * X.sum()
+    for found in (chain(X, gains), jax.jit(chain)(X, gains)):
+        np.testing.assert_allclose(found, gains**2 * size)
+    np.testing.assert_allclose(jax.jacrev(chain, 1)(X, gains), np.diag(2 * gains * size))
 
 
 def test_a_longer_list_needs_no_new_program():
     chain(X, np.ones(2))
     chain(X, np.ones(5))
-    assert len(compiling.LOADED) == 2
+    assert len(stages.LOADED) == 2
 
 
 def test_another_process_does_not_trace_again_unless_the_trace_is_damaged(cache):
     for _ in range(2):
         ripple(X, 1.0, power=3)
-        compiling.LOADED.clear()
+        stages.LOADED.clear()
     assert TRACED == [3]
     (file,) = cache.iterdir()
     file.write_bytes(file.read_bytes()[:-9])
@@ -85,7 +78,7 @@ def test_another_precision_has_its_own_program():
         ripple(X, 1.0, power=1)
     with jax.enable_x64(False):
         assert ripple(X, 1.0, power=1)["size"].dtype == np.float32
-    assert len(compiling.LOADED) == 3
+    assert len(stages.LOADED) == 3
 
 
 def test_a_users_class_is_never_stored(cache):
@@ -93,7 +86,7 @@ def test_a_users_class_is_never_stored(cache):
         size: float
 
     assert stages.stage("a user's")(lambda own: 2 * own.size)(Own(2.0)) == 4
-    assert not compiling.LOADED and not list(cache.iterdir())
+    assert not stages.LOADED and not list(cache.iterdir())
 
 
 def test_a_wait_names_its_stage_and_counts_those_that_remain(caplog, monkeypatch):
@@ -108,8 +101,8 @@ def test_a_wait_names_its_stage_and_counts_those_that_remain(caplog, monkeypatch
             self.compiled = self.compiled or self.compile()
             return self.compiled
 
-    monkeypatch.setattr(compiling._COMPILERS, "submit", Waiting)
-    with stages.planning():
+    monkeypatch.setattr(stages._COMPILERS, "submit", Waiting)
+    with stages.compiling_ahead():
         assert not chain(X, np.ones(2)).any()
     with caplog.at_level(logging.DEBUG, "diffsea"):
         assert chain(X, np.ones(2)).all()

@@ -7,7 +7,7 @@ from scipy import stats
 
 import diffsea
 from diffsea import InputError, RangeWarning, sensitivity
-from diffsea.hull.hydrostatics import compute_hydrostatics
+from diffsea.hull.geometry.hydrostatics import compute_hydrostatics
 from diffsea.numerics.linear import solve_positive
 from diffsea.numerics.roots import find_root
 

@@ -10,8 +10,8 @@ import pytest
 from cases.study_files import cargo, run, write
 
 import diffsea
-from diffsea import compiling
 from diffsea.errors import InputError
+from diffsea.numerics import stages
 from diffsea.study.optimise.confirmation import finer
 from diffsea.study.programs import measured
 from diffsea.study.sweep import cluster
@@ -83,9 +83,9 @@ def test_a_parent_and_its_new_design_share_the_finer_program(tmp_path):
     inputs = diffsea.read_study(study(tmp_path, 0.0)).inputs
     parent, new = (finer(inputs.replace({"hull.flare": flare})) for flare in (0.0, 0.3))
     coarse, before = (float(measured(each, ["bow"]).value("bow")) for each in (inputs, parent))
-    loaded = set(compiling.LOADED)
+    loaded = set(stages.LOADED)
     after = float(measured(new, ["bow"]).value("bow"))
-    assert set(compiling.LOADED) == loaded
+    assert set(stages.LOADED) == loaded
     assert 1e-6 < abs(before / coarse - 1) < 0.05 and abs(after / before - 1) > 1e-4
 
 

@@ -8,9 +8,9 @@ from cases.powering import SHIPS
 from cases.study_files import COARSE, LONG_CRESTED, cargo, write
 
 import diffsea
-from diffsea import compiling
 from diffsea.criteria.base import reading
 from diffsea.motions.sea_grid import solve_grid
+from diffsea.numerics import stages
 from diffsea.optimiser.driver import Optimiser
 
 pytestmark = pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
@@ -74,14 +74,14 @@ def test_the_stages_give_what_the_whole_program_gives(tmp_path):
 
 def test_another_hull_with_longer_lists_and_one_more_criterion_shares_the_stages(tmp_path):
     diffsea.read_study(write(tmp_path, cargo())).predict()
-    loaded = set(compiling.LOADED)
+    loaded = set(stages.LOADED)
     other = cargo(
         hull=dict(form="parametric", length_pp=150.0),
         operation=dict(speed_knots=[0, 6, 12], heading_deg=[180]),
         criteria__stern=dict(kind="acceleration", at=[5.0, 3.0, 12.0], limit=2.0),
     )
     assert diffsea.read_study(write(tmp_path, other)).predict()["stern"].shape == (3, 1)
-    assert set(compiling.LOADED) == loaded
+    assert set(stages.LOADED) == loaded
 
 
 @pytest.mark.long
@@ -99,7 +99,7 @@ def padded_and_not(ship):
     vessel = diffsea.StripModel(ship, diffsea.Solver(**COARSE))
     return [
         solve_grid(model, SEA, np.array(5.0), np.array(2.4)).motions(SEA)
-        for model in (vessel._standard(), vessel)
+        for model in (vessel._measured(), vessel)
     ]
 
 

@@ -15,9 +15,9 @@ from diffsea import InputError, Sea, Solver, criteria, sizes
 from diffsea.criteria.base import KINDS
 from diffsea.io.hulls.stations import FILE_KEYS
 from diffsea.numerics import ranges
-from diffsea.study.keys import table_in
 from diffsea.study.optimise.confirmation import finer
 from diffsea.study.schema import StudyKeys
+from diffsea.study.schema.keys import table_in
 
 FINS = dict(at=[60.0, 9.5, 0.8], span=2.6, chord=1.8)
 TANK = dict(x=60.0, z=7.0, width=15.0, leg_area=12.0, duct_area=2.5, water_height=2.0)

@@ -6,7 +6,7 @@ hull has three bands, and the middle one holds that gap. Any other hull has one.
 
 import numpy as np
 
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 
 
 def _contours(hull: Hull) -> list[np.ndarray]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.hulls.meshes import area_vectors, segments_at, unit
 from diffsea.io.hulls.plausible import layer_areas
 from diffsea.io.hulls.slicing import envelope

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.hull.offsets import rising
-from diffsea.hull.profile import DECK_SLOPE
+from diffsea.hull.geometry.offsets import rising
+from diffsea.hull.geometry.profile import DECK_SLOPE
 
 
 def given_side(y: np.ndarray) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError, check_choice, located, note, suggest
-from diffsea.hull.offsets import Hull, rising
+from diffsea.hull.geometry.offsets import Hull, rising
 from diffsea.io import kinds
 from diffsea.io.files import PathLike, ending, opening, write_text
 from diffsea.io.hulls import cad, classic_tables, delftship, meshes, point_tables, section_files

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import BSpline, PchipInterpolator
 from scipy.optimize import nnls
 
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.hulls.bands import in_bands
 from diffsea.io.hulls.splines import Spline, between, greville
 

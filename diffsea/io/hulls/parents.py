@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.files import PathLike, read_bytes
 from diffsea.io.hulls import cad, meshes
 from diffsea.io.hulls.cad_reading import read_shape

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.hulls.bands import in_bands
 
 

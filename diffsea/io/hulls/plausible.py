@@ -6,7 +6,7 @@ Contours are arrays of (y, z) points from keel to deck, and x points forward.
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.hull.offsets import rising
+from diffsea.hull.geometry.offsets import rising
 
 
 def layer_areas(contour: np.ndarray, levels: np.ndarray) -> np.ndarray:

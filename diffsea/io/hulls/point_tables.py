@@ -6,7 +6,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.hull.offsets import by_station
+from diffsea.hull.geometry.offsets import by_station
 from diffsea.io.hulls.contours import port_halves
 from diffsea.io.hulls.stations import FileKeys, Stations
 from diffsea.io.tables.table import (

@@ -7,7 +7,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.files import PathLike, read_text
 from diffsea.io.hulls.contours import port_halves, without_decks
 from diffsea.io.hulls.stations import FileKeys, Stations

@@ -7,7 +7,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, check_choice, warn
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.hulls import plausible
 from diffsea.io.hulls.contours import carried_up
 from diffsea.io.tables.table import LENGTHS

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError, located, warn
-from diffsea.hull.offsets import Hull
+from diffsea.hull.geometry.offsets import Hull
 from diffsea.io.files import PathLike, replacing
 from diffsea.io.hulls import cad, cad_moving, closeness, loft, mesh_moving, mesh_writing, plating
 from diffsea.io.hulls.cad_reading import read_surfaces

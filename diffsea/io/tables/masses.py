@@ -6,7 +6,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, note
-from diffsea.hull.weights import lumped
+from diffsea.hull.loading.weights import lumped
 from diffsea.io.files import PathLike
 from diffsea.io.tables import table as tables
 from diffsea.io.tables.table import LENGTHS, Column, Row, TextTable, convert, split_heading

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.equations import Coupled
 from diffsea.motions.flow import CoupledFlow
 from diffsea.motions.natural import vertical_stiffness

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from diffsea.hull.sections import Section, panel_nodes
-from diffsea.hull.ship import Ship
+from diffsea.hull.geometry.sections import Section, panel_nodes
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
 
 Nodes = Float[Array, "along across 3"]

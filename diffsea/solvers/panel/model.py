@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.vessel import Caution
 from diffsea.numerics.replace import replaceable

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
 from diffsea.solvers.panel.body import forward_part, solve_body
 from diffsea.solvers.panel.mesh import Counts, Nodes, hull_nodes, with_tail

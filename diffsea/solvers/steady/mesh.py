@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe, stages
 from diffsea.solvers.panel.mesh import Counts, Nodes, closed, contours_of, water_nodes
 

@@ -6,7 +6,7 @@ from typing import Any
 from jaxtyping import Array
 
 from diffsea.errors import check_choice
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.vessel import Caution
 from diffsea.numerics.replace import replaceable

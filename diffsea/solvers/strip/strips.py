@@ -9,11 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Complex, Float
 
-from diffsea.hull.geometry import Padded
-from diffsea.hull.padding import originals
-from diffsea.hull.sections import panel_nodes
-from diffsea.hull.ship import Ship
-from diffsea.numerics import slopes, stages
+from diffsea.hull.geometry.base import Padded
+from diffsea.hull.geometry.padding import originals
+from diffsea.hull.geometry.sections import panel_nodes
+from diffsea.hull.loading.ship import Ship
+from diffsea.numerics import batching, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 from diffsea.numerics.spline import apply_weights, spline_weights
@@ -53,9 +53,9 @@ class Strips(eqx.Module):
 
     def picked(self, stations: np.ndarray, transom: np.ndarray) -> "Strips":
         """Those stations' strips, with new weights for the transom."""
-        rows = slopes.take({n: vars(self)[n] for n in ("x", "spread", "panels", "fade")}, stations)
-        tables = slopes.take({n: vars(self)[n] for n in ("potential", "added_mass")}, stations, 1)
-        return stages.as_arrays(copied(self, transom=transom, **rows, **tables))
+        axes = dict(x=0, spread=0, panels=0, fade=0, potential=1, added_mass=1)
+        fields = {n: batching.take(getattr(self, n), stations, axis) for n, axis in axes.items()}
+        return stages.to_device(copied(self, transom=transom, **fields))
 
     def interpolation(self, omega: Float[Array, " n"], speed: Array) -> tuple[Array, Array]:
         """Weights of the solved frequencies at signed `omega`, and a factor for imaginary parts.
@@ -91,15 +91,15 @@ def _flows(k: Array, panels: Panels) -> SectionFlow:
     return jax.tree.map(lambda a: a.swapaxes(0, 1), chunked_map(solve, panels, chunk=room))
 
 
-@stages.of_stages
+@stages.chain
 def solve_strips(ship: Ship, *, panel_count: int, frequencies: int) -> Strips:
-    standard = ship._standard()
+    standard = ship._measured()
     panels, size, k = _panels(standard, count=panel_count, frequencies=frequencies)
     if not isinstance(standard.hull, Padded):
         return _about_gravity(ship, panels, size, _flows(k, panels))
     own = originals(source := standard.hull.source[0])
-    flow = stages.in_blocks(partial(_flows, k), slopes.take(panels, own), _AT_ONCE, axis=1)
-    strips = _about_gravity(standard, panels, size, slopes.take(flow, source, 1))
+    flow = stages.in_blocks(partial(_flows, k), batching.take(panels, own), _AT_ONCE, axis=1)
+    strips = _about_gravity(standard, panels, size, batching.take(flow, source, 1))
     return strips if standard is ship else strips.picked(own, np.bincount(source, strips.transom))
 
 

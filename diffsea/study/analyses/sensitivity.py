@@ -11,8 +11,8 @@ from jaxtyping import Array
 
 from diffsea import sizes
 from diffsea.errors import InputError, check_choice, located, warn
-from diffsea.hull.offsets import Hull
-from diffsea.hull.shape import FULLNESS
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.shape.variables import FULLNESS
 from diffsea.io.files import FORMAT
 from diffsea.sensitivity import calculus
 from diffsea.sensitivity.surface import surface_gradient

@@ -9,7 +9,6 @@ import numpy as np
 from jaxtyping import Array
 
 from diffsea.criteria.base import Criterion, from_log
-from diffsea.events.counting import Tally, flag_block
 from diffsea.io.files import FORMAT
 from diffsea.motions.motions import Motions
 from diffsea.motions.sea_grid import solve_grid
@@ -17,7 +16,8 @@ from diffsea.motions.vessel import DOFS
 from diffsea.numerics import checks, stages
 from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
-from diffsea.process.simulation import BLOCK, Simulator, sample_count, simulator, time_step
+from diffsea.simulation.counting import Tally, flag_block
+from diffsea.simulation.histories import BLOCK, Simulator, sample_count, simulator, time_step
 from diffsea.study.analyses.evaluation import evaluate
 from diffsea.study.conditions import Result, condition_labels
 from diffsea.study.inputs import Inputs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from diffsea.hull.stability import REQUIRED, Stability
+from diffsea.hull.stability.intact import REQUIRED, Stability
 from diffsea.study import programs
 from diffsea.study.conditions import Result
 from diffsea.study.inputs import Inputs

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from diffsea.numerics.constants import KNOT
-from diffsea.study import fittings
 from diffsea.study.inputs import Inputs
+from diffsea.study.schema import fittings
 
 # A key's step, and its unit. "L", "B" and "%" are hundredths of Lpp, the beam and the key's value.
 _STEPS = {

@@ -11,7 +11,7 @@ from diffsea.criteria.crossing import DeckWetness, Slamming
 from diffsea.criteria.girder import WaveBending, WaveShear
 from diffsea.criteria.motion import Acceleration, Motion
 from diffsea.criteria.powering import AddedResistance
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import stages
 from diffsea.powering.calm import resistance

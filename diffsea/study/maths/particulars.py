@@ -2,9 +2,10 @@
 
 from jaxtyping import Array
 
-from diffsea.hull import lattice, padding
-from diffsea.hull.geometry import Padded
-from diffsea.hull.lines import deck_area
+from diffsea.hull.geometry import padding
+from diffsea.hull.geometry.base import Padded
+from diffsea.hull.geometry.lines import deck_area
+from diffsea.hull.shape import lattice
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import safe, stages

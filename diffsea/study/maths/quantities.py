@@ -12,10 +12,10 @@ from jaxtyping import Array
 
 from diffsea.criteria.base import Criterion, from_log
 from diffsea.errors import check_choice
-from diffsea.hull.floating import check_deck
+from diffsea.hull.loading.floating import check_deck
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import safe, slopes, stages
+from diffsea.numerics import batching, safe, stages
 from diffsea.study.inputs import MAIN, Inputs
 from diffsea.study.maths import audit, compute, service, speeds, stability
 from diffsea.study.maths.audit import AUDIT
@@ -113,8 +113,8 @@ def _in_every_case(
     found, count = service.over_loadings(logs, inputs, vessel), len(inputs.each_loading())
     parts: dict[str, list[Array]] = {}
     for (name, _), stacked in sorted(found.items()):
-        parts.setdefault(name, []).extend(slopes.take(stacked, i) for i in range(count))
-    cases = {name: slopes.concatenate(each) for name, each in parts.items()}
+        parts.setdefault(name, []).extend(batching.take(stacked, i) for i in range(count))
+    cases = {name: batching.concatenate(each) for name, each in parts.items()}
     return {n: each[0] if n in own else cases[n] for n, each in parts.items()}, cases
 
 
@@ -175,7 +175,7 @@ def predict(inputs: Inputs, names: dict[str, None]) -> Named:
     gms = [found.particulars["gm"]] if asked and inputs.raos is None else []
     if gms and lasting(asked):
         others = list(inputs.each_loading().values())[1:]
-        gms += [loaded._ship()._standard().hydrostatics.gm for loaded in others]
+        gms += [loaded._ship()._measured().hydrostatics.gm for loaded in others]
     sea = inputs.sea() if inputs.keys.sea else None
     return _predicted(
         found._replace(cases={}, stations={}), names, gms, sea, inputs.conditions()[1]

@@ -14,7 +14,7 @@ from diffsea.criteria.motion import Amplitude
 from diffsea.errors import InputError
 from diffsea.long_term import life, limits
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, slopes, stages
+from diffsea.numerics import batching, checks, stages
 from diffsea.study.inputs import Inputs
 from diffsea.study.maths import compute
 
@@ -24,8 +24,8 @@ def over_loadings(function: Callable[[Vessel], Any], inputs: Inputs, vessel: Ves
     loadings = list(inputs.each_loading().values())
     alike = len({jax.tree.structure(loaded) for loaded in loadings}) == 1
     if len(loadings) > 1 and alike and not stages.is_direct(inputs):
-        return stages.each(lambda loaded: function(loaded.vessel()), slopes.stack(loadings))
-    return slopes.stack([function(vessel), *(function(other.vessel()) for other in loadings[1:])])
+        return stages.each(lambda loaded: function(loaded.vessel()), batching.stack(loadings))
+    return batching.stack([function(vessel), *(function(other.vessel()) for other in loadings[1:])])
 
 
 def weights(inputs: Inputs) -> Array:

@@ -5,9 +5,9 @@ from typing import Any
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from diffsea.hull.ship import Ship
-from diffsea.hull.stability import Stability, stability_of
-from diffsea.hull.weather import Windage
+from diffsea.hull.loading.ship import Ship
+from diffsea.hull.stability.intact import Stability, stability_of
+from diffsea.hull.stability.weather import Windage
 from diffsea.numerics import safe, stages
 from diffsea.study.inputs import SCALES, Inputs
 
@@ -31,7 +31,7 @@ def _given(inputs: Inputs, main: Ship, ship: Ship) -> tuple[Array, Windage | Non
 
 
 def assess(inputs: Inputs) -> list[Stability]:
-    ships = [loaded._ship()._standard().at_its_draft() for loaded in inputs.each_loading().values()]
+    ships = [loaded._ship()._measured().at_its_draft() for loaded in inputs.each_loading().values()]
     keys, found = inputs.only("stability", *SCALES), []
     height: Any = inputs.keys.stability.wave_height if inputs.keys.stability else None
     for ship in ships:

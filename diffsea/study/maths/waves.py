@@ -6,7 +6,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied
 from diffsea.powering.calm import CalmWater, resistance
@@ -49,7 +49,7 @@ def _calm(ship: Ship, method: CalmWater, top: Array) -> Calm:
 
 def measured(inputs: Inputs) -> tuple[Array, Calm]:
     """The hull's nodes, and all else that its resistance needs."""
-    ship = inputs._ship()._standard().at_its_draft()
+    ship = inputs._ship()._measured().at_its_draft()
     calm = _calm(ship, inputs.powering().calm_water, inputs.conditions()[2])
     return hull_nodes(ship, along=PANELS), calm
 

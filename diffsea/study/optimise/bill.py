@@ -7,8 +7,8 @@ import numpy as np
 
 from diffsea.criteria.along import AtStation
 from diffsea.errors import InputError, warn
-from diffsea.hull.floating import lacks_deck
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.floating import lacks_deck
+from diffsea.hull.loading.ship import Ship
 from diffsea.numerics.replace import copied
 from diffsea.solvers.strip.model import StripModel
 from diffsea.study import programs

@@ -6,11 +6,11 @@ import equinox as eqx
 from jaxtyping import Array
 
 from diffsea.errors import InputError
-from diffsea.hull.fairness import TOLERANCE, fairness
-from diffsea.hull.lattice import half_beam
-from diffsea.hull.lines import outside_by
-from diffsea.hull.offsets import Hull
-from diffsea.hull.shape import VARIABLES
+from diffsea.hull.geometry.lines import outside_by
+from diffsea.hull.geometry.offsets import Hull
+from diffsea.hull.shape.fairness import TOLERANCE, fairness
+from diffsea.hull.shape.lattice import half_beam
+from diffsea.hull.shape.variables import VARIABLES
 from diffsea.numerics import stages
 from diffsea.numerics.replace import copied
 from diffsea.study.inputs import Inputs

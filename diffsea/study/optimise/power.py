@@ -4,7 +4,7 @@ import numpy as np
 
 from diffsea.criteria.powering import AddedResistance, Powered
 from diffsea.errors import warn
-from diffsea.hull.ship import Ship
+from diffsea.hull.loading.ship import Ship
 from diffsea.powering.wave_making import out_of_range, warn_of_range
 from diffsea.study.conditions import Result
 from diffsea.study.inputs import Inputs

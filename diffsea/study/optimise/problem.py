@@ -15,7 +15,6 @@ from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.long_term.limits import excess
 from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied
-from diffsea.numerics.slopes import fixed, sloped
 from diffsea.optimiser.derivatives import Task, with_jacobian
 from diffsea.optimiser.variables import Variable, named
 from diffsea.powering.speed import NO_WINDAGE
@@ -169,7 +168,7 @@ class DesignProblem(eqx.Module):
         return Objective({str(self.second): -1.0 if self.second in quantities.GAINS else 1.0})
 
     def __call__(self, values: dict[str, Array]) -> Judged:
-        return stages.as_arrays(_solved(self.inputs.replace(values), self))
+        return stages.to_device(_solved(self.inputs.replace(values), self))
 
     def _with_jacobian(self, task: Task, first: Any) -> Callable[[np.ndarray], tuple] | None:
         """For the optimiser: `with_jacobian` by stored programs, which start to compile at once."""
@@ -183,22 +182,7 @@ class DesignProblem(eqx.Module):
             return with_panels
         if not (stages.is_direct(self) and programs.is_ours(self.inputs)):
             return None
-        if first.size > _MOST_IN_STAGES or not programs.in_stages(self.inputs):
-            with stages.planning():
-                _whole(task, first)
-            return partial(_whole, task)
-
-        def seeded(x: np.ndarray) -> Inputs:
-            return self.inputs.replace(named(task.shapes, x)).seeded(dict(task.shapes))
-
-        def jacobian(x: np.ndarray) -> tuple:
-            found = jax.tree.map(sloped, _solved(seeded(x), self))
-            rows = [part.jacobian(x.size).reshape(x.size, -1).T for part in jax.tree.leaves(found)]
-            objectives, limits = fixed(found)
-            return np.atleast_1d(objectives), limits, np.concatenate(rows)
-
-        _solved.start(seeded(first), self)
-        return jacobian
+        return partial(_whole, task)
 
 
 @stages.stage("the constraints by panels", light=True)

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from diffsea.study.fittings import FinsKeys, FoilKeys, RudderKeys, SkegKeys, TankKeys
-from diffsea.study.keys import Keys, NonNegative, flattened
+from diffsea.study.schema.fittings import FinsKeys, FoilKeys, RudderKeys, SkegKeys, TankKeys
 from diffsea.study.schema.hull import HullKeys, RaosKeys, SolverKeys
+from diffsea.study.schema.keys import Keys, NonNegative, flattened
 from diffsea.study.schema.loading import LoadingKeys, OtherLoadingKeys, StabilityKeys
 from diffsea.study.schema.loading import RollDampingKeys as RollDampingKeys
 from diffsea.study.schema.powering import PoweringKeys, ResistanceKeys

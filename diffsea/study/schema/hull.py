@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from diffsea import sizes
 from diffsea.numerics.constants import SHAPE_SIZE
-from diffsea.study.keys import (
+from diffsea.study.schema.keys import (
     Keys,
     Pair,
     Positive,

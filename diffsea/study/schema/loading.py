@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, model_validator
 
-from diffsea.study.keys import (
+from diffsea.study.schema.keys import (
     Keys,
     NonNegative,
     Speeds,

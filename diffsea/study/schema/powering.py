@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import model_validator
 
-from diffsea.study.keys import (
+from diffsea.study.schema.keys import (
     Keys,
     Several,
     Speeds,

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, model_validator
 
 from diffsea.numerics.constants import GRAVITY, KNOT, SEA_WATER
-from diffsea.study.keys import (
+from diffsea.study.schema.keys import (
     Keys,
     NonNegative,
     Pair,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field, model_validator
 
-from diffsea.study.keys import (
+from diffsea.study.schema.keys import (
     Bounds,
     Keys,
     Pair,

@@ -12,9 +12,10 @@ from typing import Any
 import jax
 import numpy as np
 
-from diffsea import __version__, compiling
+from diffsea import __version__
 from diffsea.criteria.base import KINDS
 from diffsea.errors import InputError
+from diffsea.numerics import stages
 from diffsea.runtime import configure_jax
 from diffsea.solvers.settings import THEORIES
 from diffsea.study.sweep.chunks import Chunk
@@ -103,7 +104,7 @@ def run_chunks(
         client, waiting = _connect(stack, scheduler, workers), iter(work)
         running: dict[Any, int] = {}
         gpus = jax.local_device_count() * (not scheduler and jax.default_backend() == "gpu")
-        setting = __version__, compiling.setting("jax_enable_x64"), gpus
+        setting = __version__, stages.jax_setting("jax_enable_x64"), gpus
         from distributed import wait
 
         while True:

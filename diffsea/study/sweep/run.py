@@ -14,7 +14,7 @@ import jax
 import numpy as np
 import tomli_w
 
-from diffsea import __version__, compiling, sizes
+from diffsea import __version__, sizes
 from diffsea.errors import InputError, located, note, warn
 from diffsea.io.files import (
     FORMAT,
@@ -28,7 +28,7 @@ from diffsea.io.files import (
 )
 from diffsea.io.outputs import reserved
 from diffsea.io.results import netcdf_name, write_netcdf
-from diffsea.numerics import checks
+from diffsea.numerics import checks, stages
 from diffsea.numerics.constants import KNOT
 from diffsea.study.inputs import MAIN
 from diffsea.study.schema import SweepKeys
@@ -193,7 +193,7 @@ def sweep(
         folder = target.with_name(target.name + ".parts")
         _check_space(study, designs.count, 1 + gradients * len(designs.columns), folder)
         swept = [[path, column.tolist()] for path, column in designs.columns.items()]
-        task = [swept, designs.is_grid, gradients, compiling.setting("jax_enable_x64")]
+        task = [swept, designs.is_grid, gradients, stages.jax_setting("jax_enable_x64")]
         chunk = chunk or default_chunk(study.inputs, tuple(designs.columns), gradients)
         parts = _Parts(folder, study, task, min(chunk, designs.count))
 

@@ -10,7 +10,7 @@ from cases.study_files import run, run_json
 import diffsea
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.hull.hydrostatics import displaced_volume
+from diffsea.hull.geometry.hydrostatics import displaced_volume
 from diffsea.io.hulls.formats import load_hull
 
 SERIES_60 = dict(

@@ -1,0 +1,26 @@
+"""Level crossings and peaks: deck wetness, emergence, largest values and durations."""
+
+from diffsea.crossings.durations import duration_pdf, mean_duration
+from diffsea.crossings.levels import (
+    exceedance,
+    log_exceedance,
+    log_most_probable_largest,
+    log_rate,
+    log_significant_amplitude,
+    most_probable_largest,
+    rate,
+    significant_amplitude,
+)
+
+__all__ = [
+    "duration_pdf",
+    "exceedance",
+    "log_exceedance",
+    "log_most_probable_largest",
+    "log_rate",
+    "log_significant_amplitude",
+    "mean_duration",
+    "most_probable_largest",
+    "rate",
+    "significant_amplitude",
+]

@@ -1,1 +1,0 @@
-"""Event rates and tails of a Gaussian process."""

@@ -1,1 +1,0 @@
-"""Objects that slide and people who tip on deck."""

@@ -1,1 +1,0 @@
-"""The time between events."""

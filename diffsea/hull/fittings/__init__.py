@@ -1,0 +1,1 @@
+"""What damps or controls the roll: bilge keels, foils and tanks."""

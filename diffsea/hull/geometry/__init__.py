@@ -1,0 +1,1 @@
+"""Offsets, and what is measured from them: the profile, the wetted hull and its hydrostatics."""

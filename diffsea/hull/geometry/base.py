@@ -1,0 +1,94 @@
+"""A hull's offsets as data, and what can be read straight from them."""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, ArrayLike, Bool, Float, Int
+
+from diffsea.hull.geometry import padding
+from diffsea.hull.geometry.profile import Profile, find_profile, profile_of
+from diffsea.numerics import checks, safe
+from diffsea.numerics.replace import copied
+
+
+class Geometry(eqx.Module):
+    """The fields of a `Hull`. The operations that `Hull`'s own methods call take this class."""
+
+    x: Float[Array, " stations"]
+    y: Float[Array, "stations points"]
+    z: Float[Array, "stations points"]
+    length_pp: Float[Array, ""]
+    unscaled_length: Float[Array, ""]
+    deck_trust: Float[Array, ""]
+
+    @property
+    def profile(self) -> Profile:
+        """Each station's contour from keel to deck edge, without points that enclose nothing."""
+        return find_profile(self.x, self.y, self.z)
+
+    @property
+    def _distinct(self) -> Bool[Array, " stations"]:
+        """False for a station that only pads the arrays."""
+        return jnp.ones(self.x.shape, bool)
+
+    @property
+    def band_length(self) -> Array:
+        """The length that sets the default band of wave frequencies, in m.
+
+        Designs within 30% of one parent's length keep its band, so that they can be compared. A
+        model of it, half the size or less, takes a band of its own by Froude's law.
+        """
+        change = jnp.log(self.length_pp / self.unscaled_length)
+        own = safe.smoothstep((safe.sqrt(change**2) - np.log(1.3)) / np.log(2 / 1.3))
+        return self.unscaled_length * jnp.exp(own * change)
+
+    @checks.takes_lists
+    def keel_height(self, x: ArrayLike) -> Array:
+        """Height (m) of the keel above the baseline, at `x` m from the aft perpendicular."""
+        return jnp.interp(x, self.x, self.profile.keel)
+
+    @checks.takes_lists
+    def deck_height(self, x: ArrayLike) -> Array:
+        """Height (m) of the deck edge above the baseline, at `x` m from the aft perpendicular."""
+        return jnp.interp(x, self.x, self.profile.deck)
+
+    @checks.takes_lists
+    def deck_half_breadth(self, x: ArrayLike) -> Array:
+        """Half-breadth (m) of the deck edge, at `x` m from the aft perpendicular."""
+        profile = self.profile
+        return jnp.interp(x, self.x, profile.y[:, -1] * profile.has_deck)
+
+    def check_position(self, x: ArrayLike) -> None:
+        """Refuse an x beyond the ship's ends."""
+        if checks.is_concrete(self.x, self.length_pp):
+            stations, length = np.asarray(self.x), float(self.length_pp)
+            aft, fore = min(stations[0], 0.0), max(stations[-1], length)
+            checks.require(
+                lambda v: (v >= aft - 1e-4 * length) & (v <= fore + 1e-4 * length),
+                f"x = {{:g}} m lies outside the ship, which runs from {aft:g} to {fore:g} m. "
+                "Measure x forward from the aft perpendicular.",
+                x,
+            )
+
+
+class Padded(Geometry):
+    """A hull in arrays of a standard size, with its profile found already. See `padding`."""
+
+    found: Profile
+    source: tuple[Int[np.ndarray, " stations"], Int[np.ndarray, " points"]]
+
+    @property
+    def profile(self) -> Profile:
+        return self.found
+
+    @property
+    def _distinct(self) -> Bool[Array, " stations"]:
+        return jnp.diff(self.source[0], prepend=-1) > 0
+
+
+def padded(hull: Geometry) -> Geometry:
+    """The hull as stages take it. Under a trace that is the hull itself."""
+    if isinstance(hull, Padded) or (source := padding.sources(hull.y, hull)) is None:
+        return hull
+    x, y, z = padding.picked((hull.x, hull.y, hull.z), *source)
+    return copied(hull, Padded, x=x, y=y, z=z, found=profile_of(x, y, z), source=source)

@@ -1,0 +1,1 @@
+"""Shape variables, and the rules that keep a new hull fair."""
