@@ -5,7 +5,7 @@ search will not leave is an optimum of the dear model. It also bends up as much 
 showed that it should have, which shortens the next step and keeps that within the limits.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,14 +20,14 @@ from diffsea.optimiser.variables import Variable
 
 
 class CorrectedOptimiser(Optimiser):
-    """Optimises `dear`, which it evaluates at most `corrections` + 1 times in a search.
+    """Optimises the `exact` model, which it evaluates at most `corrections` + 1 times in a search.
 
     It also ends at a feasible design if the next would add under `negligible` of the gain so far.
     """
 
     def __init__(
         self,
-        dear: Problem,
+        exact: Callable[[dict[str, Any]], Problem],
         cheap: Problem,
         variables: Mapping[str, Variable],
         corrections: int,
@@ -35,7 +35,7 @@ class CorrectedOptimiser(Optimiser):
         **options: Any,
     ) -> None:
         super().__init__(cheap, variables, **options)
-        self.dear, self.corrections = Optimiser(dear, variables), corrections
+        self.exact, self.variables, self.corrections = exact, variables, corrections
         self.negligible = negligible
         self.anchor, self.length = self.space.first, self.space.lengths(self.space.first)
         self.offset: Any = 0.0
@@ -55,7 +55,7 @@ class CorrectedOptimiser(Optimiser):
     def _correct(self, x: np.ndarray, first: bool) -> bool:
         """Move the correction to `x`. Returns whether the dear model is finite there."""
         ((values, slopes),), ((cheap, cheap_slopes),) = (
-            self.dear._evaluate([x]),
+            Optimiser(self.exact(self.space.named(x)), self.variables)._evaluate([x]),
             super()._evaluate([x]),
         )
         if not (np.isfinite(values).all() and np.isfinite(slopes).all()):

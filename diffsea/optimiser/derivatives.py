@@ -1,6 +1,12 @@
-"""A problem's values and all their derivatives, each by the cheaper mode."""
+"""A problem's values and Jacobian, from one trace of it.
 
-from collections.abc import Callable
+A hull's objective and a few constraints need the waves, and thousands of rows of fairness need only
+the offsets. So the trace is pruned to an expensive part and a cheap one, and each part is
+differentiated once, in the mode that suits its number of rows.
+"""
+
+import math
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -8,90 +14,108 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import jaxpr_as_fun
+from jax.extend.core import Jaxpr, JaxprEqn, jaxprs_in_params
+from jax.interpreters.partial_eval import dce_jaxpr
 from jaxtyping import Array
 
+from diffsea.numerics import stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.optimiser.variables import Shapes, named
 
 Problem = Callable[[dict[str, Array]], Any]
-Outputs = list[Array]
-_AT_ONCE = 8
-
-
-def _forward(function: Callable[[Array], Outputs], x: Array) -> tuple[Outputs, Outputs]:
-    chunk = _AT_ONCE if x.size > 2 * _AT_ONCE else x.size
-    values, slopes = chunked_map(
-        lambda v: jax.jvp(function, (x,), (v,)), jnp.eye(x.size), chunk=chunk
-    )
-    return [value[0] for value in values], [slope.T for slope in slopes]
-
-
-def _backward(function: Callable[[Array], Outputs], x: Array) -> tuple[Outputs, Outputs]:
-    values, pull = jax.vjp(function, x)
-    ends = np.cumsum([value.size for value in values])
-
-    def row(seed: Array) -> Array:
-        return pull(jnp.split(seed, ends[:-1]))[0]
-
-    return values, jnp.split(chunked_map(row, jnp.eye(ends[-1]), chunk=_AT_ONCE), ends[:-1])
-
-
-def with_derivatives(
-    function: Callable[[Array], Outputs], x: Array, sizes: list[int], forward: bool
-) -> tuple[Outputs, Outputs]:
-    """The vectors that `function` returns, of these `sizes`, and their Jacobians.
-
-    Short vectors take a backward pass for each entry. Long ones take a forward pass for each
-    variable, and those passes leave out all that they do not need: a hull's fairness has thousands
-    of entries, but needs no waves.
-    """
-    short = [i for i, size in enumerate(sizes) if 2 * size <= x.size]
-    short = short if 0 < sum(sizes[i] for i in short) <= x.size else []
-    short = short if forward else list(range(len(sizes)))
-    found: dict[int, Any] = {}
-    for mode, chosen in (
-        (_backward, short),
-        (_forward, [i for i in range(len(sizes)) if i not in short]),
-    ):
-
-        def some(x: Array, chosen: list[int] = chosen) -> Outputs:
-            outputs = function(x)
-            return [outputs[i] for i in chosen]
-
-        if chosen:
-            found |= zip(chosen, zip(*mode(some, x), strict=True), strict=True)
-    return [found[i][0] for i in range(len(sizes))], [found[i][1] for i in range(len(sizes))]
-
-
-def _outcome(problem: Problem, shapes: Shapes, x: Array) -> tuple[Array, dict[str, Array]]:
-    result = problem(named(shapes, x))
-    objectives, limits = result if isinstance(result, tuple) else (result, {})
-    limits = {name: jnp.asarray(limit, float) for name, limit in limits.items()}
-    return jnp.atleast_1d(jnp.asarray(objectives, float)), limits
+_AT_ONCE = 8  # passes in one vmap, which bounds the memory
+_CHEAP = 0.25  # of the costliest output's work: no more than this is worth compiling twice
 
 
 class Task(eqx.Module):
+    """A problem as a function of one vector, which returns its objectives and its constraints."""
+
     problem: Problem
     shapes: Shapes = eqx.field(static=True)
 
+    def __call__(self, x: Array) -> tuple[Array, dict[str, Array]]:
+        result = self.problem(named(self.shapes, x))
+        objectives, limits = result if isinstance(result, tuple) else (result, {})
+        limits = {name: jnp.asarray(limit, float) for name, limit in limits.items()}
+        return jnp.atleast_1d(jnp.asarray(objectives, float)), limits
+
+
+def _equations(jaxpr: Jaxpr, repeats: int = 1) -> Iterator[tuple[JaxprEqn, int]]:
+    """Every equation at any depth, and how many times the scans around it run it."""
+    for equation in jaxpr.eqns:
+        yield equation, repeats
+        for inner in jaxprs_in_params(equation.params):
+            yield from _equations(inner, repeats * equation.params.get("length", 1))
+
+
+def _work(jaxpr: Jaxpr) -> int:
+    """An estimate of the cost: the number of array elements that it computes."""
+    return sum(
+        repeats * math.prod(getattr(result.aval, "shape", ()))
+        for equation, repeats in _equations(jaxpr)
+        for result in equation.outvars
+    )
+
+
+def _pruned(jaxpr: Jaxpr, outputs: list[int]) -> Jaxpr:
+    return dce_jaxpr(jaxpr, [i in outputs for i in range(len(jaxpr.outvars))], instantiate=True)[0]
+
+
+def _parts(jaxpr: Jaxpr, sizes: np.ndarray, variables: int) -> list[list[int]]:
+    """The outputs in one part or two, whichever split by cost needs the least work in all."""
+    work = np.array([_work(_pruned(jaxpr, [i])) for i in range(len(sizes))], float)
+
+    def cost(parts: list[np.ndarray]) -> float:
+        return sum(work[part].max() * min(2 * sizes[part].sum(), variables) for part in parts)
+
+    splits = [[work <= most, work > most] for most in np.unique(work[work < _CHEAP * work.max()])]
+    best = min([[np.full(work.size, True)], *splits], key=cost)
+    return [np.flatnonzero(part).tolist() for part in best]
+
+
+def _differentiated(jaxpr: Jaxpr, constants: list, x: Array, rows: int) -> tuple[Array, Array]:
+    """The outputs in one vector, and its Jacobian. A reverse pass counts as two forward ones."""
+
+    def function(x: Array) -> Array:
+        return jnp.concatenate([y.ravel() for y in jax.core.eval_jaxpr(jaxpr, constants, x)])
+
+    reverse_only = any("custom_vjp" in e.primitive.name for e, _ in _equations(jaxpr))
+    if reverse_only or 2 * rows <= x.size:
+        values, pullback = jax.vjp(function, x)
+        return values, chunked_map(pullback, jnp.eye(rows), chunk=_AT_ONCE)[0]
+    chunk = _AT_ONCE if x.size > 2 * _AT_ONCE else x.size
+    values, columns = chunked_map(
+        lambda tangent: jax.jvp(function, (x,), (tangent,)), jnp.eye(x.size), chunk=chunk
+    )
+    return values[0], columns.T
+
 
 def with_jacobian(task: Task, x: Array) -> tuple[Array, dict[str, Array], Array]:
-    """The objectives, the constraints, and the Jacobian of them all, for one design or several."""
-    if x.ndim > 1:
-        return jax.vmap(partial(with_jacobian, task))(x)
-    outcome = partial(_outcome, task.problem, task.shapes)
-    traced, shapes = jax.make_jaxpr(outcome, return_shape=True)(x)
+    """The objectives, the constraints by name, and the Jacobian of them all in that order."""
+    traced, shapes = jax.make_jaxpr(task, return_shape=True)(x)
     leaves, tree = jax.tree.flatten(shapes)
-    sizes = [leaf.size for leaf in leaves]
+    sizes = np.array([leaf.size for leaf in leaves])
+    values, rows = {}, {}
+    for part in _parts(traced.jaxpr, sizes, x.size):
+        ends = np.cumsum(sizes[part])
+        flat, jacobian = _differentiated(_pruned(traced.jaxpr, part), traced.consts, x, ends[-1])
+        for i, end in zip(part, ends, strict=True):
+            values[i] = flat[end - sizes[i] : end].reshape(leaves[i].shape)
+            rows[i] = jacobian[end - sizes[i] : end]
+    objectives, limits = jax.tree.unflatten(tree, [values[i] for i in sorted(values)])
+    return objectives, limits, jnp.concatenate([rows[i] for i in sorted(rows)])
 
-    def vectors(x: Array) -> list[Array]:
-        return [part.ravel() for part in jaxpr_as_fun(traced)(x)]
 
-    try:
-        values, slopes = with_derivatives(vectors, x, sizes, forward=True)
-    except TypeError:  # a custom_vjp has no forward mode
-        values, slopes = with_derivatives(vectors, x, sizes, forward=False)
-    shaped = [value.reshape(leaf.shape) for value, leaf in zip(values, leaves, strict=True)]
-    objectives, limits = jax.tree.unflatten(tree, shaped)
-    return objectives, limits, jnp.concatenate(slopes)
+_stored = stages.stage("the design's gradients")(with_jacobian)
+
+
+def is_stored(problem: Problem) -> bool:
+    """Whether it is a study's problem: a pytree of ours, whose trace can be kept on disk."""
+    return isinstance(problem, eqx.Module) and type(problem).__module__.startswith("diffsea.")
+
+
+def compiled(task: Task) -> Callable[[Any], tuple[Array, dict[str, Array], Array]]:
+    """`with_jacobian` as a jitted function of the design."""
+    if is_stored(task.problem):
+        return partial(_stored, task)
+    return jax.jit(partial(with_jacobian, task))

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Generator, Mapping, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import Any
 
@@ -14,7 +14,7 @@ from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.numerics import checks
 from diffsea.optimiser import traced
-from diffsea.optimiser.derivatives import Problem, Task, with_jacobian
+from diffsea.optimiser.derivatives import Problem, Task, compiled, is_stored
 from diffsea.optimiser.lagrangian import Lagrangian
 from diffsea.optimiser.optimum import Optimum
 from diffsea.optimiser.progress import NOT_FINITE, ROUNDING, Point, Progress
@@ -55,10 +55,7 @@ def _fetched(arrays: Any) -> Any:
 
 
 class Optimiser:
-    """A problem compiled once, for any number of searches.
-
-    A study's problem offers `_with_jacobian(task, first)`, which gives a quicker way or None.
-    """
+    """A problem compiled once, for any number of searches."""
 
     def __init__(
         self,
@@ -83,11 +80,11 @@ class Optimiser:
         self.searches, self.used, space = list(resume), 0, self.space
         self.lead, self.finish = optimiser and Lagrangian(optimiser, space, tolerance), finish
         task = Task(problem, tuple(space.shapes.items()))
-        self._whole: Callable = jax.jit(partial(with_jacobian, task))
-        own = getattr(problem, "_with_jacobian", lambda *_: None)(task, space.first)
+        one = compiled(task)
+        self._whole: Callable = jax.jit(jax.vmap(one))
         # A search asks again for its first design and for its last.
-        self._one = lru_cache(2)(lambda x: _fetched((own or self._whole)(np.array(x))))
-        self._together = starts > 1 and own is None
+        self._one = lru_cache(2)(lambda x: _fetched(one(np.array(x))))
+        self._together = starts > 1 and not is_stored(problem)
 
     @cached_property
     def _first(self) -> tuple:

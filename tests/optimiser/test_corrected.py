@@ -21,9 +21,9 @@ def test_a_corrected_search_ends_at_the_dear_models_optimum():
         }
 
     variables = {"x": diffsea.Variable(np.zeros(2), -2, 2)}
-    best = CorrectedOptimiser(dear, cheap, variables, 8).run()[0]
+    best = CorrectedOptimiser(lambda _: dear, cheap, variables, 8).run()[0]
     assert best.converged and best.feasible
     assert_allclose(best.values["x"], np.array([2, 1]) / 5**0.5, atol=2e-3)
     assert best.objective == pytest.approx(dear(best.values)[0], rel=1e-12)
-    early = CorrectedOptimiser(dear, cheap, variables, 1).run()[0]
+    early = CorrectedOptimiser(lambda _: dear, cheap, variables, 1).run()[0]
     assert not early.converged and dear(early.values)[1]["circle"] <= 0
