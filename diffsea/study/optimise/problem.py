@@ -1,7 +1,5 @@
 """A study's [design] table as a problem for the optimiser."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import equinox as eqx
@@ -15,8 +13,7 @@ from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.long_term.limits import excess
 from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied
-from diffsea.optimiser.derivatives import Task, with_jacobian
-from diffsea.optimiser.variables import Variable, named
+from diffsea.optimiser.variables import Variable
 from diffsea.powering.speed import NO_WINDAGE
 from diffsea.powering.wave_making import warn_of_range
 from diffsea.study import programs
@@ -30,8 +27,6 @@ from diffsea.study.schema import DesignKeys
 
 Judged = tuple[Array, dict[str, Array]]
 
-# Stages take slopes forward. For more variables, a whole program's backward pass is quicker.
-_MOST_IN_STAGES = 24
 _LEAST_LOOP_DAMPING = 1e-3
 _CROSSED = "the bounds are crossed: {:g} to {:g}. Give the lower first."
 THIN_SHIP = (
@@ -93,12 +88,14 @@ class DesignProblem(eqx.Module):
     start: dict[str, Any]  # ln of each quantity of the parent
     ranges: dict[str, Range]
     panels: waves.PanelResistance | None  # only if a range needs it
+    foreign: jax.tree_util.Partial | None  # marks a user's own code, whose trace is never stored
     second: str | None = eqx.field(static=True)
     limits: tuple[str, ...] = eqx.field(static=True)
     names: tuple[str, ...] = eqx.field(static=True)
 
     def __init__(self, inputs: Inputs, keys: DesignKeys) -> None:
         self.inputs, self.form, before = inputs, FormRules(inputs, keys), programs.assess(inputs)
+        self.foreign = None if programs.is_ours(inputs) else jax.tree_util.Partial(id)
         particulars = {quantities.unhidden(n, inputs): v for n, v in before["hydrostatics"].items()}
         on_request = quantities.on_request(inputs)
         known = [*on_request, *particulars]
@@ -170,20 +167,6 @@ class DesignProblem(eqx.Module):
     def __call__(self, values: dict[str, Array]) -> Judged:
         return stages.to_device(_solved(self.inputs.replace(values), self))
 
-    def _with_jacobian(self, task: Task, first: Any) -> Callable[[np.ndarray], tuple] | None:
-        """For the optimiser: `with_jacobian` by stored programs, which start to compile at once."""
-        if self.panels and self.panels.tangent is None and checks.is_concrete(self):
-
-            def with_panels(x: np.ndarray) -> tuple:
-                # They take a backward pass of their own, and the rest stays the cheap program.
-                near = Task(problem := self.near(named(task.shapes, x)), task.shapes)
-                return (problem._with_jacobian(near, x) or partial(_jitted, near))(x)
-
-            return with_panels
-        if not (stages.is_direct(self) and programs.is_ours(self.inputs)):
-            return None
-        return partial(_whole, task)
-
 
 @stages.stage("the constraints by panels", light=True)
 def _held(ranges: dict[str, Range], ratios: Array, totals: Array) -> dict[str, Array]:
@@ -200,5 +183,3 @@ def _outcome(moved: Inputs, problem: DesignProblem) -> Judged:
 
 
 _solved = programs.Program(_outcome, "the design")
-_whole = stages.stage("the design's slopes")(with_jacobian)
-_jitted = jax.jit(with_jacobian)

@@ -64,7 +64,7 @@ def _optimiser(
     if dear_motions:
         cheap = copied(cheap, inputs=confirmation.with_theory(problem.inputs, "stf"))
     negligible = _NEGLIGIBLE if problem.panels else 0.0
-    return CorrectedOptimiser(problem, cheap, variables, corrections, negligible, **options)
+    return CorrectedOptimiser(problem.near, cheap, variables, corrections, negligible, **options)
 
 
 def optimise_study(
