@@ -63,11 +63,7 @@ def _log_incidence(process: Process, g: ArrayLike) -> Array:
 
 @checks.takes_lists
 def log_incidence(process: Process, *, g: ArrayLike = GRAVITY) -> Array:
-    """Natural logarithm of O'Hanlon and McCauley's motion sickness incidence, in percent.
-
-    `process` is the vertical acceleration (m/s²). It keeps a usable gradient where the value
-    underflows.
-    """
+    """The natural logarithm of `incidence`, with a gradient where that underflows."""
     _check(process)
     checks.positive(g=g)
     return _log_incidence(process, g)
@@ -109,10 +105,7 @@ def _log_dose(process: Process, duration: ArrayLike) -> Array:
 
 
 def log_dose(process: Process, *, duration: ArrayLike) -> Array:
-    """Natural logarithm of the motion sickness dose of ISO 2631-1, in m/s^1.5.
-
-    `process` is the vertical acceleration (m/s²), and `duration` the exposure (s).
-    """
+    """The natural logarithm of `dose`, with a gradient where that underflows."""
     _check(process)
     checks.positive(duration=duration)
     return _log_dose(process, checks.real(duration))
@@ -127,10 +120,7 @@ def dose(process: Process, *, duration: ArrayLike) -> Array:
 
 
 def log_vomiting(process: Process, *, duration: ArrayLike) -> Array:
-    """Natural logarithm of the percentage of people who vomit within `duration` seconds.
-
-    `process` is the vertical acceleration (m/s²). The percentage is a third of the ISO 2631-1 dose.
-    """
+    """The natural logarithm of `vomiting`, with a gradient where that underflows."""
     log = log_dose(process, duration=duration) + np.log(PERCENT_PER_DOSE)
     _caution(jnp.any(log > np.log(100)), SATURATED)
     return log

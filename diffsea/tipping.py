@@ -5,6 +5,8 @@ gravity to an edge of the stance, over the height of that centre. The process ha
 channels of `Motions.force_estimators`, taken at that centre.
 """
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -35,8 +37,8 @@ def edges(
     if direction is not None:
         check_choice("direction", direction, DIRECTIONS)
     checks.finite(facing=facing, heel=heel)
-    maths = np if checks.is_concrete(facing) else jnp
-    cos, sin = maths.cos(facing), maths.sin(facing)
+    xp = checks.array_module(facing)
+    cos, sin = xp.cos(facing), xp.sin(facing)
     axes = dict(sideways=(sideways, -sin, cos), fore_and_aft=(fore_and_aft, cos, sin))
     rows = []
     for name in DIRECTIONS if direction is None else (direction,):
@@ -75,14 +77,7 @@ def log_rate(
     direction: str | None = None,
     g: ArrayLike = GRAVITY,
 ) -> Array:
-    """Natural logarithm of the motion-induced interruptions per second of a standing person.
-
-    `process` has the three channels of `Motions.force_estimators` (m/s²). Take them at the person's
-    centre of gravity. Each coefficient is half the stance in that direction over the height of that
-    centre above the deck. `facing` is 0 towards the bow and π/2 to port. `heel` is in rad,
-    starboard down. `direction` is "sideways" or "fore_and_aft" as the person sees it, and by
-    default both. It keeps a usable gradient where the value underflows.
-    """
+    """The natural logarithm of `rate`, with a gradient where that underflows."""
     check_forces(process)
     checks.positive(g=g)
     weights, levels = edges(sideways_coefficient, fore_and_aft_coefficient, facing, heel, direction)
@@ -111,17 +106,9 @@ def rate(
     coefficient c when n · (F_long, F_lat) − c a_z rises through (c + n_y · heel) g. Rice's rates
     for the edges are summed.
     """
-    return jnp.exp(
-        log_rate(
-            process,
-            sideways_coefficient=sideways_coefficient,
-            fore_and_aft_coefficient=fore_and_aft_coefficient,
-            facing=facing,
-            heel=heel,
-            direction=direction,
-            g=g,
-        )
-    )
+    keys: dict[str, Any] = dict(facing=facing, heel=heel, direction=direction, g=g)
+    keys["fore_and_aft_coefficient"] = fore_and_aft_coefficient
+    return jnp.exp(log_rate(process, sideways_coefficient=sideways_coefficient, **keys))
 
 
 def tip_starts(values: Float[Array, "3 samples"], weights: Array, levels: Array) -> Array:

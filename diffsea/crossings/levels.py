@@ -33,10 +33,7 @@ def log_design_rate(duration: ArrayLike, probability: ArrayLike | None) -> Array
 
 @checks.takes_lists
 def log_exceedance(process: Process, *, level: ArrayLike) -> Array:
-    """Natural logarithm of the probability that an amplitude exceeds `level`: −a²/2m₀ (Rayleigh).
-
-    The `level` a is in the unit of `process`, whose spectral moments are mₙ.
-    """
+    """The natural logarithm of `exceedance`, with a gradient where that underflows."""
     checks.finite(level=level)
     return -(standardised(level, process.moment(0)) ** 2) / 2
 
@@ -52,14 +49,9 @@ def exceedance(process: Process, *, level: ArrayLike) -> Array:
 
 @checks.takes_lists
 def log_rate(process: Process, *, level: ArrayLike) -> Array:
-    """Natural logarithm of the up-crossings of `level` per second: ln(√(m₂/m₀) / 2π) − a²/2m₀.
-
-    This is Rice's formula. The `level` a is in the unit of `process`, whose spectral moments are
-    mₙ. It keeps a usable gradient where the value underflows.
-    """
-    return log_mean_rate(process.moment(0), process.moment(2)) + log_exceedance(
-        process, level=level
-    )
+    """The natural logarithm of `rate`, with a gradient where that underflows."""
+    log_cycles = log_mean_rate(process.moment(0), process.moment(2))
+    return log_cycles + log_exceedance(process, level=level)
 
 
 @checks.takes_lists
@@ -80,26 +72,12 @@ def rate(process: Process, *, level: ArrayLike) -> Array:
     return jnp.exp(log_rate(process, level=level))
 
 
-def log_significant_amplitude(process: Process) -> Array:
-    """Natural logarithm of the significant amplitude 2 √m₀, in the unit of `process`."""
-    return safe.log(significant_amplitude(process))
-
-
 def significant_amplitude(process: Process) -> Array:
     """The significant amplitude 2 √m₀, in the unit of `process`.
 
     For a narrow spectrum it is the mean of the highest third of the amplitudes.
     """
     return 2 * process.std()
-
-
-@checks.takes_lists
-def log_most_probable_largest(process: Process, *, duration: ArrayLike) -> Array:
-    """Natural logarithm of the most probable largest amplitude in `duration` seconds.
-
-    The amplitude is √(2 m₀ ln N) for N cycles, in the unit of `process`.
-    """
-    return safe.log(most_probable_largest(process, duration=duration))
 
 
 @checks.takes_lists

@@ -11,7 +11,6 @@ from diffsea.impact.regular_waves import (
 from diffsea.impact.section_pressure import bottom_pressure, pressure_coefficient
 from diffsea.impact.slam_pressure import (
     largest_pressure,
-    log_design_pressure,
     log_pressure_exceedance,
     pressure_at_exceedance,
     pressure_exceedance,
@@ -31,7 +30,6 @@ __all__ = [
     "forefoot_history",
     "hull_entry",
     "largest_pressure",
-    "log_design_pressure",
     "log_pressure_exceedance",
     "pressure_at_exceedance",
     "pressure_coefficient",

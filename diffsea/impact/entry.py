@@ -8,7 +8,6 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.errors import InputError
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
@@ -72,7 +71,7 @@ def section_entry(
     least_deadrise: ArrayLike = LEAST_DEADRISE,
     points: int = 48,
 ) -> Entry:
-    """From one station's offsets, keel to deck.
+    """The `Entry` of one station, from its offsets from keel to deck.
 
     Water piled up beside the section wets it to c at the immersion (2/π) ∫ arccos(y/c) dz, Wagner's
     condition. The flow leaves a bulb at its widest, so only the greatest breadth so far counts.
@@ -108,11 +107,10 @@ def hull_entry(
     `piled_up` includes the rise of the water beside the section, by Wagner's condition. A bottom
     flatter than `least_deadrise` (rad; 3° by default) counts as having that deadrise.
     """
-    if np.ndim(x):
-        raise InputError("x is a single number. Use jax.vmap for several.")
+    (x,) = checks.scalars(x=x)
     hull.check_position(x)
     check_deadrise(least_deadrise=least_deadrise)
-    return _between_stations(hull, checks.real(x), checks.real(least_deadrise), piled_up)
+    return _between_stations(hull, x, checks.real(least_deadrise), piled_up)
 
 
 def check_deadrise(**values: ArrayLike) -> None:

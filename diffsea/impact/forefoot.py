@@ -150,9 +150,8 @@ def _history(
 
     motion = (a[..., None] for a in (immersion, velocity, -(omega**2) * water.real))
     pressure = jax.vmap(section, (0, 1, 1, 1), 1)(x, *motion)
-    return ForefootHistory(
-        safe.divide(angle, jnp.abs(omega)), length, immersion, velocity, pressure
-    )
+    time = safe.divide(angle, jnp.abs(omega))
+    return ForefootHistory(time, length, immersion, velocity, pressure)
 
 
 def _length_below(depth: Array, x: Array) -> Array:

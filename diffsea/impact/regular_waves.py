@@ -34,14 +34,13 @@ class SlamConditions(NamedTuple):
       the surface.
     """
 
-    limiting_draft_ratio: Array  # H/h: the keel emerges if draft / wave height is less
+    limiting_draft_ratio: Array
     emerges: Array
-    phase: Array  # lag of the bow's rise behind the wave's, 0 to 2π; at π they oppose each other
-    relative_amplitude: Array  # m
-    encounter_frequency: Array  # rad/s, with its sign
-    greatest_velocity: Array  # of the water up the hull, m/s
-    entry_velocity: Array  # as the keel re-enters; zero if it stays wet
-    # Of the keel to the wave, bow up, in rad: at re-entry, or else when it is nearest the surface.
+    phase: Array
+    relative_amplitude: Array
+    encounter_frequency: Array
+    greatest_velocity: Array
+    entry_velocity: Array
     entry_angle: Array
 
 
@@ -62,8 +61,7 @@ class FlareHistory(NamedTuple):
     @property
     def peak(self) -> Array:
         """The greatest impact force in the period, in N/m."""
-        at = jnp.argmax(self.impact_force, axis=-1, keepdims=True)
-        return jnp.take_along_axis(self.impact_force, at, axis=-1)[..., 0]
+        return safe.greatest(self.impact_force)
 
 
 def slam_conditions(

@@ -2,10 +2,8 @@
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Array, ArrayLike
 
-from diffsea.errors import InputError
 from diffsea.impact.entry import Entry
 from diffsea.numerics import checks, safe
 from diffsea.numerics.constants import SEA_WATER
@@ -38,11 +36,9 @@ def bottom_pressure(
 @jax.jit
 def _pressure(entry: Entry, *values: Array) -> Array:
     y, immersion, velocity, acceleration, rho = jnp.broadcast_arrays(*values)
-    c, spreading, widest = (
-        entry.wetted(immersion),
-        entry.spreading(immersion),
-        entry.half_breadth[-1],
-    )
+    c = entry.wetted(immersion)
+    spreading = entry.spreading(immersion)
+    widest = entry.half_breadth[-1]
     across = jnp.abs(y) / jnp.maximum(c, 1e-6 * widest)
     s = _root_parameter(8 * spreading**2 * (1 - across))
     inner = 2 * (spreading * jnp.maximum(velocity, 0)) ** 2 * s / (1 + s) ** 2
@@ -103,11 +99,10 @@ def pressure_coefficient(
     the place where that is greatest. The panel's length is taken to be wetted all at once.
     """
     checks.positive(immersion=immersion, order=order)
+    width = None
     if panel_width is not None:
         checks.positive(panel_width=panel_width)
-        if np.ndim(panel_width):
-            raise InputError("panel_width is a single number. Use jax.vmap for several.")
-    width = None if panel_width is None else checks.real(panel_width)
+        (width,) = checks.scalars(panel_width=panel_width)
     return _coefficient(entry, checks.real(immersion), checks.real(order), width)
 
 
@@ -125,8 +120,7 @@ def _coefficient(entry: Entry, immersion: Array, order: Array, width: Array | No
             logs += order * jnp.log(_panel_fraction(width, wet, spreading))
         logs = jnp.where(weight > 0, logs, safe.least(logs))
         largest = jax.lax.stop_gradient(logs.max())
-        return jnp.exp(
-            (largest + safe.log(jnp.maximum(weight, 0) @ jnp.exp(logs - largest))) / order
-        )
+        log_mean = largest + safe.log(jnp.maximum(weight, 0) @ jnp.exp(logs - largest))
+        return jnp.exp(log_mean / order)
 
     return jnp.vectorize(one)(*jnp.broadcast_arrays(immersion, order))

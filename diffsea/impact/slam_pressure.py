@@ -35,12 +35,7 @@ def log_pressure_exceedance(
     threshold_velocity: ArrayLike = 0.0,
     rho: ArrayLike = SEA_WATER,
 ) -> Array:
-    """Natural logarithm of the probability that a slam's peak exceeds `pressure` p (Pa).
-
-    It is −(p − ½ρk v₀²) / ρk m₂. `process` is the relative motion (m), with velocity variance m₂,
-    and `coefficient` is k in p = ½ρkV². Slams are re-entries faster than `threshold_velocity` v₀
-    (m/s).
-    """
+    """The natural logarithm of `pressure_exceedance`, with a gradient where that underflows."""
     checks.finite(pressure=pressure)
     mean = mean_pressure(process, coefficient=coefficient, rho=rho)
     excess = checks.real(pressure) - _least(coefficient, threshold_velocity, rho)

@@ -51,9 +51,8 @@ def wedge_peak_force(
     checks.non_negative(velocity=velocity)
     check_deadrise(deadrise=deadrise)
     factor = (2 * np.pi / 5) ** 0.5 * (5 / 6) ** 3
-    return (
-        factor * checks.real(velocity) ** 2 * jnp.sqrt(checks.real(mass) * rho * length) / deadrise
-    )
+    mass, velocity = checks.real(mass), checks.real(velocity)
+    return factor * velocity**2 * jnp.sqrt(mass * rho * length) / deadrise
 
 
 @checks.takes_lists
@@ -108,10 +107,7 @@ def wedge_entry(
     checks.non_negative(t=t, velocity=velocity)
     check_deadrise(deadrise=deadrise)
     if not callable(force):
-        if np.ndim(force):
-            raise InputError("force is a single number, or a function of time.")
-        checks.finite(force=force)
-        force = checks.real(force)
+        (force,) = checks.scalars(force=force)
     t, mass, deadrise, velocity, g = map(checks.real, (t, mass, deadrise, velocity, g))
     slope = deadrise if method == "szebehely" else jnp.tan(deadrise)
     spreading = (np.pi / 2 if method == "wagner" else 1.0) / slope

@@ -78,9 +78,8 @@ class RigidBody(NamedTuple):
         omega_e, force, radiation = water
         own = impedance(omega_e, self.inertia[0], radiation[0, 0], 0.0)
         alone, follow, drag = force[0] / own, -radiation[0, 1:] / own, radiation[1:, 0]
-        vertical = self.vertical_motions(
-            radiation[1:, 1:] + jnp.outer(drag, follow), force[1:] - drag * alone, omega_e
-        )
+        condensed = radiation[1:, 1:] + jnp.outer(drag, follow)
+        vertical = self.vertical_motions(condensed, force[1:] - drag * alone, omega_e)
         return jnp.append(alone + jnp.sum(follow * vertical), vertical)
 
     def motions(

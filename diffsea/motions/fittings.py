@@ -194,10 +194,8 @@ class Fittings(eqx.Module):
             return jnp.zeros((omega.size, 6), jnp.result_type(complex))
         (cos, sin), (x, y, z) = direction_cosines(heading), b.at.T
         k, omega = wave_number(omega, self.g)[:, None], omega[:, None]
-        along, across = (
-            (x - b.chord / 2) * cos + y * sin,
-            b.spread[:, 1] * sin + 1j * b.spread[:, 2],
-        )
+        along = (x - b.chord / 2) * cos + y * sin
+        across = b.spread[:, 1] * sin + 1j * b.spread[:, 2]
         wave = jnp.exp(k * jnp.minimum(z, 0.0)[None]) * cis(-k * along[None]) * across[None]
         return (omega * wave * (speed * b.lift[None] + 1j * omega * b.mass[None])) @ b.spread
 

@@ -18,9 +18,8 @@ def resonant_frequencies(pole: Array, doppler: Array) -> Complex[Array, " 3*pole
     """The complex wave frequencies at which ω − doppler · ω² meets ±`pole`."""
     doppler = jnp.where(jnp.abs(doppler) < 1e-5, 1e-5, doppler)
     ahead, astern = jnp.sqrt(1 - 4 * doppler * pole), jnp.sqrt(1 + 4 * doppler * pole)
-    return jnp.stack(
-        [2 * pole / (1 + ahead), (1 + ahead) / (2 * doppler), (1 + astern) / (2 * doppler)]
-    ).T.ravel()
+    roots = 2 * pole / (1 + ahead), (1 + ahead) / (2 * doppler), (1 + astern) / (2 * doppler)
+    return jnp.stack(roots).T.ravel()
 
 
 def place_frequencies(band: Float[Array, "2"], poles: Array, count: int) -> tuple[Array, Array]:

@@ -9,13 +9,11 @@ speed terms. The regressions are exact within their range, and level off just ou
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike, Scalar
 
 from diffsea.hull.fittings.damping import Ikeda
 from diffsea.hull.geometry.hydrostatics import Hydrostatics
 from diffsea.hull.loading.ship import Ship
-
-Scalar = Float[Array, ""]
 
 RANGES = dict(
     block=("the block coefficient", 0.5, 0.85),

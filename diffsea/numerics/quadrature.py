@@ -70,7 +70,7 @@ def without_gaps(x: Float[Array, " n"], count: int = 24) -> Samples:
     )
 
 
-def _sinc_and_slopes(theta: Array) -> tuple[Array, Array, Array]:
+def _sinc_moments(theta: Array) -> tuple[Array, Array, Array]:
     """½∫ cos θt, ½∫ t sin θt and ½∫ t² cos θt over −1 < t < 1."""
     small = jnp.abs(theta) < 0.5
     square = jnp.where(small, theta, 0.0) ** 2
@@ -82,9 +82,8 @@ def _sinc_and_slopes(theta: Array) -> tuple[Array, Array, Array]:
     def series(power: int) -> Array:
         odd = power % 2
         orders = range(odd, odd + 12, 2)
-        return horner(
-            [(-1) ** (n // 2) / math.factorial(n) / (n + power + 1) for n in orders], square
-        )
+        terms = [(-1) ** (n // 2) / math.factorial(n) / (n + power + 1) for n in orders]
+        return horner(terms, square)
 
     return (
         jnp.where(small, series(0), zeroth),
@@ -99,7 +98,7 @@ def wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Complex[Array, "2 n
     Unlike the trapezoid rule they do not alias waves as short as the spacing (Filon's idea).
     """
     half, middle = jnp.diff(x) / 2, (x[1:] + x[:-1]) / 2
-    zeroth, first, second = _sinc_and_slopes(half * kappa)
+    zeroth, first, second = _sinc_moments(half * kappa)
     phase = half * cis(-middle * kappa)
 
     def towards(end: int) -> Array:

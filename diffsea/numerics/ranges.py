@@ -1,7 +1,7 @@
 """The physical range of every number, and the unit that one outside it is likely to be in.
 
-The ranges are far wider than ships are, and catch only slips. A study checks all its numbers here,
-and each class checks its own. Traced numbers pass.
+The ranges are far wider than ships are, and catch only mistakes. A study checks all its numbers
+here, and each class checks its own. Traced numbers pass.
 """
 
 from typing import Any, NamedTuple

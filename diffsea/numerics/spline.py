@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from diffsea.numerics import safe
 from diffsea.numerics.constants import table
 
 
@@ -37,3 +38,15 @@ def apply_weights(weights: Float[Array, "points knots"], values: Array) -> Array
     """Real weights times complex values along their first axis, as one real matrix product."""
     parts = jnp.tensordot(weights, jnp.stack([values.real, values.imag], axis=-1), axes=1)
     return jax.lax.complex(parts[..., 0], parts[..., 1])
+
+
+def monotone_rise(gaps: Array, steps: Array, passed: Array) -> Array:
+    """The rise of a monotone cubic (Fritsch and Butland) in each interval, along the first axis.
+
+    It has risen by `steps` over `gaps` when the fraction `passed` is 1, and is level at both ends.
+    """
+    chords = jnp.pad(steps / gaps, [(1, 1)] + [(0, 0)] * (steps.ndim - 1))
+    slopes = 2 * safe.divide(jnp.maximum(chords[1:] * chords[:-1], 0), chords[1:] + chords[:-1])
+    t = jnp.clip(passed, 0, 1)
+    bends = gaps * t * (1 - t) * (slopes[:-1] * (1 - t) - slopes[1:] * t)
+    return steps * t**2 * (3 - 2 * t) + bends

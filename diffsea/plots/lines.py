@@ -77,10 +77,8 @@ def _underside(found: _Lines) -> np.ndarray:
         at[: at.size * (found.keel[e] > low[at, 1]).any()] for at, e in ((aft, 0), (fore, -1))
     )
     first, last = aft.min() if aft.size else 0, fore.max(initial=-1) + 1 or index.size
-    stern, bow = (
-        (keel[:first], high[aft], low[aft[::-1]]),
-        (low[fore[::-1]], high[fore], keel[last:]),
-    )
+    stern = (keel[:first], high[aft], low[aft[::-1]])
+    bow = (low[fore[::-1]], high[fore], keel[last:])
     return np.concatenate([*stern, keel[first:last], *bow])
 
 

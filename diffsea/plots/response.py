@@ -167,9 +167,8 @@ def limiting_heights(
         for name, line, colour in zip(names, lines, series(len(lines)), strict=True):
             line.set(color=colour, linewidth=1.3, alpha=1, zorder=3)
             entries[name + ", no limit" * bool(np.isinf(line.get_ydata()).all())] = line
-    entries["the lowest"] = ax.plot(
-        periods, lowest, color="black", linewidth=3 if len(names) else 1.8
-    )[0]
+    width = 3 if len(names) else 1.8
+    entries["the lowest"] = ax.plot(periods, lowest, color="black", linewidth=width)[0]
     if limited_by is not None:
         causes = [limited_by[row][column] for column, row in enumerate(worst)]
         for n, name in enumerate(sorted({cause for cause in causes if cause is not None})):

@@ -50,10 +50,8 @@ def radiated(
     # The wave is felt at the section's mean depth, and under a bulb's narrow neck no deeper.
     mean = wetted.area / (wetted.breadth + 1e-6 * vessel.length_pp)
     felt = mean / (1 + safe.divide(mean, 1.5 * wetted.depth + 1e-6) ** 6) ** (1 / 6)
-    water, phase = (
-        omega[:, None] * jnp.exp(-k[:, None] * (felt @ between)[None]),
-        cis(-kappa[:, None] * x),
-    )
+    water = omega[:, None] * jnp.exp(-k[:, None] * (felt @ between)[None])
+    phase = cis(-kappa[:, None] * x)
     heave, pitch = raos[2][:, None], raos[4][:, None]
     hull = omega_e[:, None] * (heave - x * pitch) - 1j * speed * pitch
     # |V|² (m − κ) = −Im V* (∂/∂x + iκ) V, and `change` is the last factor times each node's dx.
@@ -108,9 +106,8 @@ def per_wave(
     fitted = vessel.rho * vessel.g * snnm(form, lpp, kyy, omega, speed, angle, vessel.g)
     if method == "snnm":
         return fitted
-    own = radiated(vessel, raos, omega, speed, heading) + reflected(
-        vessel, form, omega, speed, angle
-    )
+    own = radiated(vessel, raos, omega, speed, heading)
+    own += reflected(vessel, form, omega, speed, angle)
     return safe.joined(angle, 3 / 8 * np.pi, np.pi / 8, own, fitted)
 
 

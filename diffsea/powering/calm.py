@@ -13,8 +13,9 @@ from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.fittings.damping import VISCOSITY
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, safe, stages
+from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.replace import copied
+from diffsea.numerics.spline import monotone_rise
 from diffsea.powering import holtrop
 from diffsea.powering.form import Form, measure_form
 from diffsea.powering.michell import michell, watanabe
@@ -80,12 +81,7 @@ class Calibration(eqx.Module):
     def _at(self, speed: Array) -> Array:
         """The factor at one speed (m/s): a cubic that never overshoots the factors given."""
         gaps, steps = jnp.diff(self.speeds), jnp.diff(self.factors)
-        slopes = jnp.pad(steps / gaps, 1)
-        same = jnp.maximum(slopes[1:] * slopes[:-1], 0)
-        nodes = 2 * safe.divide(same, slopes[1:] + slopes[:-1])
-        t = jnp.clip((speed - self.speeds[:-1]) / gaps, 0, 1)
-        bends = gaps * t * (1 - t) * (nodes[:-1] * (1 - t) - nodes[1:] * t)
-        return self.factors[0] + jnp.sum(steps * t**2 * (3 - 2 * t) + bends)
+        return self.factors[0] + monotone_rise(gaps, steps, (speed - self.speeds[:-1]) / gaps).sum()
 
 
 class CalmWater(eqx.Module):
@@ -112,13 +108,10 @@ class CalmWater(eqx.Module):
     def _coefficients(self, form: Form, speed: Array) -> tuple[Array, Array, Array]:
         """C_F, k and C_A, with Holtrop's estimates for those that are not given."""
         k, allowance = self.form_factor, self.correlation_allowance
-        return (
-            friction_coefficient(speed * form.length / self.viscosity),
-            holtrop.form_factor(form, self.stern_shape, self._year)
-            if k is None
-            else jnp.asarray(k),
-            holtrop.correlation_allowance(form) if allowance is None else jnp.asarray(allowance),
-        )
+        k = holtrop.form_factor(form, self.stern_shape, self._year) if k is None else k
+        allowance = holtrop.correlation_allowance(form) if allowance is None else allowance
+        friction = friction_coefficient(speed * form.length / self.viscosity)
+        return friction, jnp.asarray(k), jnp.asarray(allowance)
 
     def _viscous(self, form: Form, speed: Array) -> Array:
         """C_V = (1 + k) C_F + C_A, with the mean k of the hull and its appendages."""
@@ -155,11 +148,10 @@ class CalmWater(eqx.Module):
             return self._by_holtrop(form, speed, ship.rho, ship.g)
         friction = friction_coefficient(speed * ship.hull.length_pp / self.viscosity)
         pressure, allowance = ship.rho / 2 * speed**2, self.correlation_allowance
+        k = watanabe(ship) if self.form_factor is None else jnp.asarray(self.form_factor)
         return Resistance(
             friction=friction * pressure * form.wetted_area,
-            form_factor=watanabe(ship)
-            if self.form_factor is None
-            else jnp.asarray(self.form_factor),
+            form_factor=k,
             wave=jnp.vectorize(lambda u: michell(ship, u))(speed),
             correlation=0.0 if allowance is None else allowance * pressure * form.wetted_area,
             **self._shared(friction, pressure, speed),
@@ -199,7 +191,7 @@ class CalmWater(eqx.Module):
 
 
 def _foil_area(ship: Ship) -> ArrayLike:
-    """Of both sides of each foil, under water."""
+    """The wetted area (m²) of both sides of all the foils."""
     return sum(
         2 * (1 + f.pair) * f.span * f.chord * f._immersed(ship.waterline(f.at[0]))[0]
         for f in ship.foils.values()

@@ -5,7 +5,6 @@ Each changes continuously with the shape and the draft.
 
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
@@ -49,7 +48,7 @@ def _bulge(profile: Profile) -> Array:
     """
     y, z = profile.y, profile.z - profile.z[:, :1]
     excess = jnp.cumsum((z[:, 1:] + z[:, :-1]) * -jnp.diff(y), axis=1)
-    return jnp.maximum(-jax.vmap(safe.least)(-excess), 0.0)
+    return jnp.maximum(safe.greatest(excess), 0.0)
 
 
 def _to_shoulder(run: Array, breadth: Array) -> Array:
@@ -59,9 +58,8 @@ def _to_shoulder(run: Array, breadth: Array) -> Array:
     a parallel stretch crosses that level.
     """
     index = np.arange(breadth.size)
-    widest = breadth[
-        jnp.argmax(jnp.where(index[None] <= index[:, None], breadth[None], -1), axis=1)
-    ]
+    so_far = jnp.where(index[None] <= index[:, None], breadth[None], -1)
+    widest = breadth[jnp.argmax(so_far, axis=1)]
     level = (widest - 0.985) / 0.01
     t = jnp.clip(level, 0.0, 1.0)
     reached, integral = t**2 * (3 - 2 * t), t**3 * (1 - t / 2) + jnp.maximum(level - 1, 0)

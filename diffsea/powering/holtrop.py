@@ -88,9 +88,8 @@ def waves(f: Form, froude: Array, year: int, entrance: ArrayLike | None = None) 
     angle = entrance_angle(f) if entrance is None else entrance
     c1 = 2223105 * c7**3.78613 * (f.draft / f.beam) ** 1.07961 * (90 - angle) ** -1.37565
     c5 = 1 - 0.8 * f.transom_area / (f.beam * f.draft * f.midship)
-    c15 = at_most(
-        at_least(-1.69385 + (f.length / f.volume ** (1 / 3) - 8) / 2.36, -1.69385, 0.1), 0, 0.1
-    )
+    c15 = -1.69385 + (f.length / f.volume ** (1 / 3) - 8) / 2.36
+    c15 = at_most(at_least(c15, -1.69385, 0.1), 0, 0.1)
     fine = (8.07981 + (6.984388 * cp - 13.8673) * cp) * cp
     c16 = joined(cp, 0.8, 0.01, fine, 1.73014 - 0.7067 * cp)
     m1 = 0.0140407 * f.length / f.draft - 1.75254 * f.volume ** (1 / 3) / f.length
@@ -103,9 +102,8 @@ def waves(f: Form, froude: Array, year: int, entrance: ArrayLike | None = None) 
     def curve(size: Array, slope: Array, fn: ArrayLike) -> Array:
         fn = at_least(fn, 0.02, 0.01)
         swell = 0.4 * jnp.exp(-0.034 * fn**-3.29) if year == 1984 else cp**2 * jnp.exp(-0.1 / fn**2)
-        return (
-            size * _c2(f) * c5 * jnp.exp(slope * fn**-0.9 + c15 * swell * jnp.cos(period / fn**2))
-        )
+        exponent = slope * fn**-0.9 + c15 * swell * jnp.cos(period / fn**2)
+        return size * _c2(f) * c5 * jnp.exp(exponent)
 
     # The floor on the Froude number leaves a trace of resistance, which must vanish at rest.
     slow = curve(c1, m1, froude) * safe.smoothstep(froude / 0.02)
@@ -113,9 +111,8 @@ def waves(f: Form, froude: Array, year: int, entrance: ArrayLike | None = None) 
         return slow
     start, end = curve(c1, m1, 0.4), curve(c17, m3, 0.55)
     between = start + (froude - 0.4) / 0.15 * (end - start)
-    return joined(
-        froude, 0.55, 0.01, joined(froude, 0.4, 0.01, slow, between), curve(c17, m3, froude)
-    )
+    moderate = joined(froude, 0.4, 0.01, slow, between)
+    return joined(froude, 0.55, 0.01, moderate, curve(c17, m3, froude))
 
 
 def bulb(f: Form, speed: Array, g: ArrayLike) -> Array:
@@ -175,8 +172,6 @@ def twin_screw(
 ) -> tuple[Any, Any, Any]:
     """The same three factors."""
     (cp, shift), size = _fullness(f), diameter / jnp.sqrt(f.beam * f.draft)
-    return (
-        (0.3095 + 10 * viscous) * f.block - 0.23 * size,
-        0.325 * f.block - 0.1885 * size,
-        0.9737 + 0.111 * (cp - shift) - 0.06325 * pitch_ratio,
-    )
+    wake = (0.3095 + 10 * viscous) * f.block - 0.23 * size
+    deduction = 0.325 * f.block - 0.1885 * size
+    return wake, deduction, 0.9737 + 0.111 * (cp - shift) - 0.06325 * pitch_ratio

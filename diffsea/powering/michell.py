@@ -56,9 +56,8 @@ def michell(ship: Ship, speed: Array, angles: int = 512, depths: int = 20) -> Ar
 
     def amplitude(kappa: Array, breadth: Array) -> Array:
         inner = jnp.sum(wave_weights(x, kappa)[0] * breadth)
-        return 1j * kappa * inner - breadth @ transom.weights * cis(
-            -kappa * (transom.x - length / 2)
-        )
+        at_transom = breadth @ transom.weights * cis(-kappa * (transom.x - length / 2))
+        return 1j * kappa * inner - at_transom
 
     spectrum = safe.abs2(jax.vmap(amplitude)(k0 * secants, breadths))
     return 4 / np.pi * ship.rho * speed**2 * (spectrum @ (weights / secants**2))

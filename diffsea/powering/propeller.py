@@ -54,9 +54,10 @@ class Propeller(eqx.Module):
     - `count`: 1 for a single screw, or 2 for twin screws.
 
     >>> from diffsea.powering import Propeller
-    >>> thrust, torque = Propeller(5.0, pitch_ratio=1.0, area_ratio=0.7, blades=4).open_water(0.6)
-    >>> print(f"KT {thrust:.4f}, KQ {torque:.5f}")
-    KT 0.2256, KQ 0.03727
+    >>> screw = Propeller(5.0, pitch_ratio=1.0, area_ratio=0.7, blades=4)
+    >>> revolutions, power = screw.working_point(thrust=578e3, advance_speed=6.0)
+    >>> print(f"{60 * revolutions:.0f} rpm, {power / 1e6:.1f} MW")
+    120 rpm, 6.0 MW
     """
 
     diameter: ArrayLike
@@ -85,17 +86,6 @@ class Propeller(eqx.Module):
         a, b, c, d = sizes @ np.eye(4)[powers[:, 0]]
         return a + advance_ratio * (b + advance_ratio * (c + advance_ratio * d))
 
-    def open_water(self, advance_ratio: ArrayLike) -> tuple[Array, Array]:
-        """KT = T / ρn²D⁴ and KQ = Q / ρn²D⁵ at `advance_ratio` J = V / nD, up to zero thrust."""
-        j = checks.real(advance_ratio)
-        checks.non_negative(advance_ratio=j)
-        thrust = self._cubic(_THRUST, j)
-        beyond = "At J = {:.3g} the screw gives no thrust, and the series ends before that."
-        checks.expect(
-            lambda j, kt, pitch: (kt >= 0) & (j < pitch + 0.25), beyond, j, thrust, self.pitch_ratio
-        )
-        return thrust, self._cubic(_TORQUE, j)
-
     @checks.takes_lists
     def working_point(
         self, thrust: ArrayLike, advance_speed: ArrayLike, rho: ArrayLike = SEA_WATER
@@ -115,6 +105,5 @@ class Propeller(eqx.Module):
 
         slow, fast = advance_speed / (pitch + 0.25), advance_speed / (0.8 * pitch)
         nd = find_root(surplus, slow + 0.01 * bollard, fast + 2 * bollard).value
-        return nd / self.diameter, 2 * np.pi * disc * nd**3 * self._cubic(
-            _TORQUE, advance_speed / nd
-        )
+        torque = self._cubic(_TORQUE, advance_speed / nd)
+        return nd / self.diameter, 2 * np.pi * disc * nd**3 * torque

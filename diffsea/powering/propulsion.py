@@ -125,11 +125,8 @@ class Plant(eqx.Module):
         p, form, calm = self.powering, self.form, self.powering.calm_water
         # The friction line would give a ship at rest a wake of more than 1.
         slowest = 0.05 * jnp.sqrt(self.ship.g * form.length)
-        shared = (
-            form,
-            calm._viscous(form, safe.at_least(speed, slowest, slowest / 2)),
-            screw.diameter,
-        )
+        viscous = calm._viscous(form, safe.at_least(speed, slowest, slowest / 2))
+        shared = form, viscous, screw.diameter
         if screw.count == 2:
             wake, deduction, rotative = holtrop.twin_screw(*shared, screw.pitch_ratio)
         else:

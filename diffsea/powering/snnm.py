@@ -58,9 +58,8 @@ def snnm(
 
     e1, e2 = jnp.arctan(0.495 * beam / f.entrance), jnp.arctan(0.495 * beam / f.run)
     # The formula drops this factor at once where the waves leave the bow's shadow.
-    head_on = fine ** (
-        (1 + 4 * safe.sqrt(froude + 1e-6)) * safe.joined(angle, e1, e1 / 2, cos, 0.0)
-    )
+    facing = safe.joined(angle, e1, e1 / 2, cos, 0.0)
+    head_on = fine ** ((1 + 4 * safe.sqrt(froude + 1e-6)) * facing)
     root = jnp.sqrt(along)
     aft = deepest * safe.joined(block, 0.75, 0.02, (4 + root) / 5, (2 + root) / 3)
     bow = side(e1, 1, deepest, angle <= np.pi - e1) + side(e1, -1, deepest, angle <= e1)

@@ -54,9 +54,8 @@ class Process(eqx.Module):
         omega, density = checks.real(omega), checks.real(density)
         checks.rising(omega=omega)
         checks.non_negative(density=density)
-        rows = (
-            jnp.ones((1, omega.size)) if transfer is None else jnp.atleast_2d(jnp.asarray(transfer))
-        )
+        transfer = jnp.ones(omega.size) if transfer is None else transfer
+        rows = jnp.atleast_2d(jnp.asarray(transfer))
         if density.shape != omega.shape or rows.shape[1:] != omega.shape:
             raise InputError(
                 f"omega, density and transfer have shapes {omega.shape}, {density.shape} and "
@@ -142,9 +141,8 @@ class Process(eqx.Module):
         if order > 0 and order % 2 == 0:
             return self.variance * self.omega ** int(order)
         still = self.omega == 0
-        return jnp.where(
-            still, 0.0, self.variance * jnp.abs(jnp.where(still, 1, self.omega)) ** order
-        )
+        size = jnp.abs(jnp.where(still, 1, self.omega))
+        return jnp.where(still, 0.0, self.variance * size**order)
 
     def moment(self, order: float) -> Array:
         """Each channel's spectral moment mₙ = ∫ |ωe|ⁿ S dω, of any real `order` (ωe in rad/s)."""
@@ -187,7 +185,7 @@ class Process(eqx.Module):
 
         function: Callable[[Array], Array] = psi
         for _ in range(derivative):
-            function = _slope(function)
+            function = _differentiated(function)
         return self._per_channel(function(checks.real(t)))
 
 
@@ -222,7 +220,7 @@ def fade(phase_spread: Array) -> Array:
     return jnp.exp(-(jnp.clip(phase_spread / 3.8, -2.5, 2.5) ** 8))
 
 
-def _slope(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+def _differentiated(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
     return lambda t: jax.jvp(function, (t,), (jnp.ones_like(t),))[1]
 
 

@@ -40,10 +40,8 @@ def _amplitudes(
     sides = np.r_[1, np.full(length // 2 - 1, 2), 1][:, None, None]
     spectra = jnp.einsum("sib,sjb->bij", waves, waves.conj()) * sides / count
     components = jax.vmap(semidefinite_factor)(spectra).swapaxes(0, 1)
-    return (
-        components
-        * safe.divide(std, safe.sqrt(safe.abs2(components).sum(axis=(1, 2))))[:, None, None]
-    )
+    estimated = safe.sqrt(safe.abs2(components).sum(axis=(1, 2)))
+    return components * safe.divide(std, estimated)[:, None, None]
 
 
 def _within(omega: np.ndarray, omega_range: Sequence[float] | None) -> np.ndarray:

@@ -31,7 +31,7 @@ def as_numbers(values: Mapping[str, ArrayLike]) -> Numbers:
 
 
 def _split(tree: Any, values: Numbers, axis: int = 0) -> dict[str, Any]:
-    """Part an axis that runs over all the numbers, in the sorted order of a pytree's keys."""
+    """Split an axis that runs over all the numbers, in the sorted order of a pytree's keys."""
     parts, start = {}, 0
     for name in sorted(values):
         value = values[name]
@@ -45,14 +45,14 @@ def _split(tree: Any, values: Numbers, axis: int = 0) -> dict[str, Any]:
 
 
 @eqx.filter_jit
-def _slopes(function: Function, values: Numbers, chunk: int) -> tuple[Any, dict[str, Any]]:
+def _jacobian(function: Function, values: Numbers, chunk: int) -> tuple[Any, dict[str, Any]]:
     flat, unflatten = ravel_pytree(values)
 
     def along(direction: Array) -> tuple[Any, Any]:
         return jax.jvp(lambda x: function(unflatten(x)), (flat,), (direction,))
 
-    results, slopes = chunked_map(along, jnp.eye(flat.size), chunk=chunk)
-    return jax.tree.map(lambda a: a[0], results), _split(slopes, values)
+    results, jacobian = chunked_map(along, jnp.eye(flat.size), chunk=chunk)
+    return jax.tree.map(lambda a: a[0], results), _split(jacobian, values)
 
 
 def derivatives(
@@ -64,8 +64,8 @@ def derivatives(
     return any pytree of arrays. The axes of an array of values come first. `chunk` numbers are
     differentiated at a time.
     """
-    slopes = _slopes(function, as_numbers(values), chunk)[1]
-    return {name: slopes[name] for name in values}
+    jacobian = _jacobian(function, as_numbers(values), chunk)[1]
+    return {name: jacobian[name] for name in values}
 
 
 def elasticities(
@@ -87,10 +87,10 @@ def elasticities(
     gm -0.5
     """
     numbers = as_numbers(values)
-    result, slopes = _slopes(function, numbers, chunk)
+    result, jacobian = _jacobian(function, numbers, chunk)
     found = {}
     for name, value in numbers.items():
-        change = slopes[name] * value.reshape(value.shape + (1,) * result.ndim)
+        change = jacobian[name] * value.reshape(value.shape + (1,) * result.ndim)
         found[name] = safe.divide(change, jnp.broadcast_to(result, change.shape))
     if checks.is_concrete(found):
         return dict(sorted(found.items(), key=lambda item: -np.abs(item[1]).max()))
@@ -98,7 +98,7 @@ def elasticities(
 
 
 @eqx.filter_jit
-def _curvatures(function: Function, values: Numbers, chunk: int) -> dict[str, dict[str, Any]]:
+def _hessian(function: Function, values: Numbers, chunk: int) -> dict[str, dict[str, Any]]:
     flat, unflatten = ravel_pytree(values)
     rows, columns = np.triu_indices(flat.size)
     pair = np.zeros((flat.size, flat.size), int)
@@ -107,10 +107,10 @@ def _curvatures(function: Function, values: Numbers, chunk: int) -> dict[str, di
     def entry(row: Array, column: Array) -> Any:
         first, second = (jax.nn.one_hot(n, flat.size, dtype=flat.dtype) for n in (row, column))
 
-        def slope(x: Array) -> Any:
+        def derivative(x: Array) -> Any:
             return jax.jvp(lambda x: function(unflatten(x)), (x,), (first,))[1]
 
-        return jax.jvp(slope, (flat,), (second,))[1]
+        return jax.jvp(derivative, (flat,), (second,))[1]
 
     matrix = jax.tree.map(lambda a: a[pair], chunked_map(entry, rows, columns, chunk=chunk))
     return {
@@ -126,5 +126,5 @@ def hessian(
     `function` is a JAX function of a dict like `values`, which holds numbers or arrays. `chunk`
     pairs of numbers are differentiated at a time.
     """
-    found = _curvatures(function, as_numbers(values), chunk)
+    found = _hessian(function, as_numbers(values), chunk)
     return {first: {second: found[first][second] for second in values} for first in values}

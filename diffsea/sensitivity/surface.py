@@ -43,11 +43,10 @@ def _surface_map(
     by_y, by_z = jax.grad(moved, argnums=(0, 1))(hull.y, hull.z)
     normal_y, normal_z, area = _outward(hull)
     x = jnp.linspace(hull.x[0], hull.x[-1], along)
-    z = jnp.linspace(safe.least(hull.z.ravel()), -safe.least(-hull.z.ravel()), up)
+    z = jnp.linspace(safe.least(hull.z.ravel()), safe.greatest(hull.z.ravel()), up)
     near_x = jnp.exp(-(((x[:, None] - hull.x[None]) / (spread[0] * (x[-1] - x[0]))) ** 2) / 2)
-    near_z = jnp.exp(
-        -(((z[None, None] - hull.z[..., None]) / (spread[1] * (z[-1] - z[0]))) ** 2) / 2
-    )
+    above = (z[None, None] - hull.z[..., None]) / (spread[1] * (z[-1] - z[0]))
+    near_z = jnp.exp(-(above**2) / 2)
 
     def swelling(per_offset: Array) -> Array:
         return near_x @ jnp.sum(near_z * per_offset[..., None], axis=1)

@@ -66,7 +66,7 @@ def first_order_std(
     numbers are differentiated at a time.
     """
     numbers = as_numbers(values)
-    deviations, slopes = _deviations(numbers, std), derivatives(function, numbers, chunk=chunk)
+    deviations, jacobian = _deviations(numbers, std), derivatives(function, numbers, chunk=chunk)
 
     def combined(*parts: Array) -> Array:
         total = jnp.zeros(())
@@ -76,7 +76,7 @@ def first_order_std(
             total += jnp.sum((sigma * part) ** 2, axis=tuple(range(value.ndim)))
         return safe.sqrt(total)
 
-    return jax.tree.map(combined, *slopes.values())
+    return jax.tree.map(combined, *jacobian.values())
 
 
 def _where(valid: Array, array: Array, otherwise: ArrayLike) -> Array:

@@ -47,16 +47,14 @@ class Tally(eqx.Module):
         counts = jnp.where(wanted, amounts, 0).reshape(-1, _BATCH).sum(axis=1)
         sizes = wanted.reshape(-1, _BATCH).mean(axis=1)
         whole = sizes == 1
-        return Tally(
-            self.sums + jnp.stack([counts, whole, whole * counts, whole * counts**2]).sum(1)
-        )
+        terms = jnp.stack([counts, whole, whole * counts, whole * counts**2])
+        return Tally(self.sums + terms.sum(axis=1))
 
     def mean(self, samples: int) -> tuple[Array, Array]:
         """The mean amount a sample, and the half width of its 95% interval."""
         everything, batches, total, squares = self.sums
-        variance = safe.divide(
-            squares - safe.divide(total**2, batches), batches * (batches - 1), jnp.nan
-        )
+        scatter = squares - safe.divide(total**2, batches)
+        variance = safe.divide(scatter, batches * (batches - 1), jnp.nan)
         return everything / samples, _Z * safe.sqrt(variance) / _BATCH
 
     def count(self, duration: ArrayLike) -> Count:
@@ -79,9 +77,8 @@ def up_crossings(values: Array, level: ArrayLike, threshold_velocity: ArrayLike)
     """Flags on a position and its velocity, as `with_velocity` gives them."""
     gap, velocity = values[0] - level, values[1]
     speed = velocity[:-1] - safe.divide(gap[:-1], jnp.diff(gap)) * jnp.diff(velocity)
-    return (
-        (gap[:-1] < 0) & (gap[1:] >= 0) & ((speed > threshold_velocity) | (threshold_velocity == 0))
-    )
+    fast = (speed > threshold_velocity) | (threshold_velocity == 0)
+    return (gap[:-1] < 0) & (gap[1:] >= 0) & fast
 
 
 def runs(flags: Array, count: int, steps: ArrayLike) -> Array:
@@ -124,9 +121,8 @@ def count_events(
 
     # The history before t = 0 is taken as still at its first value.
     start = jnp.broadcast_to(source.block(0)[:, :1], (process.channels, BLOCK))
-    return jax.lax.fori_loop(0, -(-samples // BLOCK), advance, (start, Tally()))[1].count(
-        samples * step
-    )
+    _, tally = jax.lax.fori_loop(0, -(-samples // BLOCK), advance, (start, Tally()))
+    return tally.count(samples * step)
 
 
 def count_crossings(

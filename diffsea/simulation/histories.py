@@ -51,10 +51,8 @@ class Simulator(eqx.Module):
 @jax.jit
 def simulator(process: Process, step: Array, seed: ArrayLike) -> Simulator:
     spacing = np.pi / (BLOCK * step)
-    centre, width = (
-        jnp.abs(process.omega) / spacing + 0.5,
-        jnp.maximum(process.bandwidth / spacing, 1),
-    )
+    centre = jnp.abs(process.omega) / spacing + 0.5
+    width = jnp.maximum(process.bandwidth / spacing, 1)
     low = jnp.clip(centre - width / 2, 1, BLOCK - 1)
     high = jnp.clip(centre + width / 2, low + 1, BLOCK)
     h = jnp.where(process.omega[None] < 0, process.transfer.conj(), process.transfer).T
@@ -112,6 +110,5 @@ def simulate(
     sizes.check(history=samples * process.channels)
     source = simulator(process, checks.real(step), seed)
     blocks = jax.lax.map(lambda i: source.block(i), jnp.arange(-(-samples // BLOCK)))
-    return Record(
-        step * jnp.arange(samples), blocks.swapaxes(0, 1).reshape(process.channels, -1)[:, :samples]
-    )
+    values = blocks.swapaxes(0, 1).reshape(process.channels, -1)
+    return Record(step * jnp.arange(samples), values[:, :samples])

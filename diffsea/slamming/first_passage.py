@@ -64,9 +64,8 @@ def _count(standard: Standardised, modes: Array, batch: Array) -> Float[Array, "
         return (waiting - first, (under_way + first) * rising), first
 
     start = jnp.ones(_PATHS), jnp.zeros(_PATHS)
-    first: Array = jax.lax.scan(advance, start, (crossings, jax.nn.sigmoid(v[1:] / softness + 6)))[
-        1
-    ]
+    rising = jax.nn.sigmoid(v[1:] / softness + 6)
+    first: Array = jax.lax.scan(advance, start, (crossings, rising))[1]
     return jnp.stack([first.sum(axis=1), crossings.sum(axis=1)])
 
 

@@ -42,14 +42,12 @@ class Intervals(eqx.Module):
         inside = jnp.clip(t, 0, self.t[-1])
         i = jnp.clip(jnp.searchsorted(self.t, inside, method="compare_all") - 1, 0, self.t.size - 2)
         passed = inside - self.t[i]
-        now = hazard[i] + (hazard[i + 1] - hazard[i]) * safe.divide(
-            passed, self.t[i + 1] - self.t[i]
-        )
+        fraction = safe.divide(passed, self.t[i + 1] - self.t[i])
+        now = hazard[i] + (hazard[i + 1] - hazard[i]) * fraction
         total = running_integral(hazard, self.t)[i] + passed * (hazard[i] + now) / 2
         late = t >= self.t[-1]
-        return jnp.where(late, tail, now) * (t >= 0), total + jnp.where(
-            late, tail * (t - inside), 0
-        )
+        total += jnp.where(late, tail * (t - inside), 0)
+        return jnp.where(late, tail, now) * (t >= 0), total
 
     def pdf(self, t: Array) -> Array:
         hazard, total = self._at(t)

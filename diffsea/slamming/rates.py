@@ -30,11 +30,7 @@ def aertssen_threshold(length_pp: ArrayLike, *, g: ArrayLike = GRAVITY) -> Array
 
 @checks.takes_lists
 def log_probability(process: Process, *, draft: ArrayLike, threshold_velocity: ArrayLike) -> Array:
-    """Natural logarithm of the probability of a slam per wave encounter: −k²/2m₀ − v₀²/2m₂.
-
-    `process` is the relative motion (m), with moments m₀ and m₂. `draft` is the local draft k (m),
-    and `threshold_velocity` the least re-entry speed v₀ that counts as a slam (m/s).
-    """
+    """The natural logarithm of `probability`, with a gradient where that underflows."""
     checks.finite(draft=draft)
     checks.non_negative(threshold_velocity=threshold_velocity)
     emerges = crossings.log_exceedance(process, level=draft)
@@ -53,12 +49,7 @@ def probability(process: Process, *, draft: ArrayLike, threshold_velocity: Array
 
 @checks.takes_lists
 def log_rate(process: Process, *, draft: ArrayLike, threshold_velocity: ArrayLike) -> Array:
-    """Natural logarithm of the slams per second, by Psaraftis (1978), eq. 1.
-
-    `process` is the relative motion (m) at a station, `draft` the local draft (m), and
-    `threshold_velocity` the least re-entry speed that counts as a slam (m/s). The logarithm keeps a
-    usable gradient where the rate underflows.
-    """
+    """The natural logarithm of `rate`, with a gradient where that underflows."""
     per_cycle = log_probability(process, draft=draft, threshold_velocity=threshold_velocity)
     return log_mean_rate(process.moment(0), process.moment(2)) + per_cycle
 

@@ -80,12 +80,7 @@ def _log_conditional_rate(standard: Standardised, t: Array) -> Array:
 def log_conditional_rate(
     process: Process, t: ArrayLike, *, draft: ArrayLike, threshold_velocity: ArrayLike
 ) -> Array:
-    """Natural logarithm of φ(t), the slams per second at `t` seconds after a slam.
-
-    `process` is the relative motion (m) at a station, `draft` the local draft (m), and
-    `threshold_velocity` the least re-entry speed that counts as a slam (m/s). Psaraftis (1978),
-    eq. 7. It keeps a usable gradient where the value underflows.
-    """
+    """The natural logarithm of `conditional_rate`, with a gradient where that underflows."""
     return _log_conditional_rate(_standard(process, draft, threshold_velocity), checks.real(t))
 
 
@@ -98,9 +93,8 @@ def conditional_rate(
     station, `draft` the local draft (m), and `threshold_velocity` the least re-entry speed that
     counts as a slam (m/s).
     """
-    return jnp.exp(
-        log_conditional_rate(process, t, draft=draft, threshold_velocity=threshold_velocity)
-    )
+    log = log_conditional_rate(process, t, draft=draft, threshold_velocity=threshold_velocity)
+    return jnp.exp(log)
 
 
 def interval_pdf(
@@ -175,22 +169,11 @@ def log_burst_probability(
     method: str = "slepian",
     shortest: ArrayLike | None = None,
 ) -> Array:
-    """Natural logarithm of the probability that a slam starts a run of `count` slams.
-
-    Each comes `within` seconds of the last: Psaraftis (1978), eq. 19. `process` is the relative
-    motion (m) at a station, `draft` the local draft (m), and `threshold_velocity` the least
-    re-entry speed that counts as a slam (m/s).
-
-    `method` is "slepian" (the most accurate), or from Psaraftis (1978): "psaraftis" (eq. 13),
-    "poisson" (eq. 3) or "ochi" (eq. 4, with no slam sooner than `shortest`, the natural pitch
-    period in s).
-    """
+    """The natural logarithm of `burst_probability`, with a gradient where that underflows."""
     checks.positive(within=within)
     checks.require(lambda n: n >= 2, "count is {:g}. A burst has 2 or more slams.", count)
-    model, window = (
-        _intervals(process, draft, threshold_velocity, method, shortest),
-        checks.real(within),
-    )
+    model = _intervals(process, draft, threshold_velocity, method, shortest)
+    window = checks.real(within)
     return (count - 1) * jax.vmap(model.log_cdf)(window.ravel()).reshape(window.shape)
 
 
@@ -264,9 +247,8 @@ def poisson_count_probability(
     """
     checks.positive(duration=duration)
     checks.non_negative(count=count)
-    log_mean = rates.log_rate(
-        process, draft=draft, threshold_velocity=threshold_velocity
-    ) + jnp.log(duration)
+    log_rate = rates.log_rate(process, draft=draft, threshold_velocity=threshold_velocity)
+    log_mean = log_rate + jnp.log(duration)
     return jnp.exp(count * log_mean - jnp.exp(log_mean) - gammaln(count + 1.0))
 
 

@@ -3,7 +3,7 @@
 Rice's formula for a surface is its density times the mean outward velocity, summed over it. The
 forces are written as mean + L z with z standard Gaussian, and the surface is found along rays
 from z = 0. Forces that vanish or move together then only turn the cone into a wedge or a slab, and
-need no special case. The rays are drawn towards where the crossings are, a few times over.
+need no special case. Adaptive importance sampling then turns the rays towards the crossings.
 """
 
 import jax
@@ -63,18 +63,15 @@ def log_crossing_rate(process: Process, mu: Array, heel: Array, g: Array, toward
         )
 
         drift = jnp.sum(outward * (gain @ rays), axis=0) / s
-        spread = jnp.sqrt(
-            jnp.maximum(jnp.sum(outward * (scatter @ outward), axis=0), 0) + least_scatter
-        )
+        variance = jnp.sum(outward * (scatter @ outward), axis=0)
+        spread = jnp.sqrt(jnp.maximum(variance, 0) + least_scatter)
         log_speed = jnp.log(spread) + normal.log_mean_positive(drift / spread)
-        log_area = (
-            log_areas + jnp.log(jnp.diag(stretch).prod()) - jnp.log(s**3 * (mu + heel * outward[1]))
-        )
+        log_area = log_areas + jnp.log(jnp.diag(stretch).prod())
+        log_area -= jnp.log(s**3 * (mu + heel * outward[1]))
         # Quadrants meet over about 3°, which keeps the split smooth and its sum exact.
         along, across = towards @ outward[:2], towards[::-1] * np.array([-1, 1]) @ outward[:2]
-        log_quadrant = 40 * along - logsumexp(
-            40 * jnp.stack([along, -along, across, -across]), axis=0
-        )
+        quadrants = jnp.stack([along, -along, across, -across])
+        log_quadrant = 40 * along - logsumexp(40 * quadrants, axis=0)
         terms = log_speed + log_area - length / (2 * s**2) + log_quadrant * (towards @ towards)
         terms = jnp.where(hits, terms, -1e30)
 

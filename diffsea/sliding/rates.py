@@ -68,10 +68,8 @@ def _decaying_integrals(b: Array) -> tuple[Array, Array]:
     """∫ exp(−b y²) dy and ∫ exp(−b (1 − x²)) dx from 0 to 1, for b ≥ 0: Graham's eqs. 36, 38."""
     nodes, weights = gauss(32)
     reach = 36 / jnp.maximum(b, 36.0)  # beyond it, both integrands are below exp(−36)
-    first, second = (
-        jnp.exp(-b * reach * nodes**2),
-        jnp.exp(-b * reach * nodes * (2 - reach * nodes)),
-    )
+    first = jnp.exp(-b * reach * nodes**2)
+    second = jnp.exp(-b * reach * nodes * (2 - reach * nodes))
     return weights @ first * jnp.sqrt(reach), weights @ second * reach
 
 
@@ -122,14 +120,7 @@ def log_rate(
     direction: str | None = None,
     g: ArrayLike = GRAVITY,
 ) -> Array:
-    """Natural logarithm of the slides per second of an object with static friction `mu`.
-
-    `process` has the three channels of `Motions.force_estimators` (m/s²). `heel` is in rad,
-    starboard down. `mu_std` averages over a normal distribution of friction. `method` is "exact",
-    "lateral", "small_longitudinal" or "square", after Graham, Baitis and Meyers (1991), and
-    `direction` is "port", "starboard", "forward", "aft" or by default all. It keeps a usable
-    gradient where the value underflows.
-    """
+    """The natural logarithm of `rate`, with a gradient where that underflows."""
     check_forces(process)
     check_friction(mu, heel)
     directions_of(method, direction)

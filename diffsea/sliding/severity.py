@@ -51,16 +51,12 @@ def check_frictions(mu_static: ArrayLike, mu_dynamic: ArrayLike, heel: ArrayLike
 def _stopping_at(theta: Array, ratio: Array) -> tuple[Array, Array]:
     """c/a and ω² · distance / a for a slide that stops at phase θ, where `ratio` is d/a."""
     fall, short = 2 * jnp.sin(theta / 2) ** 2, theta < 0.3
-    lag = jnp.where(
-        short,
-        theta**3 / 6 * (1 - theta**2 / 20 * (1 - theta**2 / 42 * (1 - theta**2 / 72))),
-        theta - jnp.sin(theta),
-    )
+    series = theta**3 / 6 * (1 - theta**2 / 20 * (1 - theta**2 / 42 * (1 - theta**2 / 72)))
+    lag = jnp.where(short, series, theta - jnp.sin(theta))
     c = (lag - (1 - ratio) * theta) / fall
     # 1 − cos θ − θ²/2, without its cancellation.
-    sag = jnp.where(
-        short, -(theta**4) / 24 * (1 - theta**2 / 30 * (1 - theta**2 / 56)), fall - theta**2 / 2
-    )
+    series = -(theta**4) / 24 * (1 - theta**2 / 30 * (1 - theta**2 / 56))
+    sag = jnp.where(short, series, fall - theta**2 / 2)
     return c, c * lag + sag + (1 - ratio) * theta**2 / 2
 
 
@@ -222,13 +218,7 @@ def log_long_slide_rate(
     direction: str | None = None,
     g: ArrayLike = GRAVITY,
 ) -> Array:
-    """Natural logarithm of the sideways slides per second that go further than `distance` (m).
-
-    `process` has the three channels of `Motions.force_estimators` (m/s²). `mu_static` and
-    `mu_dynamic` are the friction coefficients at rest and while sliding. `heel` is in rad,
-    starboard down. `direction` is "port" or "starboard", and by default both. Graham, Baitis and
-    Meyers (1991), eqs. 24–27. It keeps a usable gradient where the value underflows.
-    """
+    """The natural logarithm of `long_slide_rate`, with a gradient where that underflows."""
     check_forces(process)
     check_frictions(mu_static, mu_dynamic, heel)
     checks.non_negative(distance=distance)

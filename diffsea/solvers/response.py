@@ -1,7 +1,5 @@
 """From a ship to its motions in regular waves and in a sea."""
 
-from typing import TypeVar
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -21,8 +19,6 @@ from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import Solver
 from diffsea.waves.sea import Sea
 
-Result = TypeVar("Result")
-
 
 def as_condition(speed: ArrayLike, heading: ArrayLike) -> tuple[Array, Array]:
     if np.ndim(speed) or np.ndim(heading):
@@ -40,11 +36,6 @@ def check_frequencies(vessel: Vessel | Ship, omega: ArrayLike) -> None:
     stations = vessel.hull.x.size if isinstance(vessel, Ship) else vessel._stations
     sizes.check(omega=np.size(omega), strips=np.size(omega) * stations)
     ranges.check("sea", omega=omega)
-
-
-def _checked(vessel: Vessel, result: Result, found: Findings) -> Result:
-    warn_of(type(vessel), found)
-    return result
 
 
 def diagnose_regular(vessel: Vessel, omega: Array, speed: Array, heading: Array) -> Findings:
@@ -103,8 +94,9 @@ def raos(
     ranges.check("loading", rao_amplitude=roll_amplitude)
     speed, heading = as_condition(speed, heading)
     _check_speed(vessel, speed)
-    found = _raos(vessel._measured(), omega, speed, heading, checks.real(roll_amplitude))
-    return _checked(vessel, *found)
+    values, found = _raos(vessel._measured(), omega, speed, heading, checks.real(roll_amplitude))
+    warn_of(type(vessel), found)
+    return values
 
 
 def girder_raos(
@@ -126,7 +118,9 @@ def girder_raos(
     check_frequencies(vessel, omega)
     vessel.check_position(x)
     condition = as_condition(speed, heading)
-    return _checked(vessel, *_girder_raos(vessel._measured(), checks.real(x), omega, *condition))
+    values, found = _girder_raos(vessel._measured(), checks.real(x), omega, *condition)
+    warn_of(type(vessel), found)
+    return values
 
 
 @stages.chain
@@ -164,4 +158,5 @@ def respond(
     vessel, condition = as_vessel(ship, solver), as_condition(speed, heading)
     _check_speed(vessel, speed)
     motions, found = _respond(vessel._measured(), sea, *condition)
-    return _checked(vessel, copied(motions, vessel=vessel), found)
+    warn_of(type(vessel), found)
+    return copied(motions, vessel=vessel)

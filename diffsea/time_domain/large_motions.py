@@ -61,9 +61,8 @@ class Equations(eqx.Module):
         flow = added * (2 * speed * v[1] - self.omega * inflow.imag)
         flow += drag * (inflow.real - lifting)
         # A strip that leaves the water does not get its momentum back.
-        impact = strips.weights @ (
-            now.impact * jnp.maximum(-self.omega * wave.imag - lifting, 0) ** 2
-        )
+        entry_speed = jnp.maximum(-self.omega * wave.imag - lifting, 0)
+        impact = strips.weights @ (now.impact * entry_speed**2)
 
         force = (self.force * turn).real - self.damping @ v - self.stiffness @ q
         force += strips.weights @ (self.g * buoyancy + flow) + impact
@@ -105,11 +104,9 @@ def build_equations(
     force, body, both = force[0, 2::2] * flip * amplitude, model.body, np.outer(flip, flip)
     radiation = water.vertical[0]
     harmonic = body.vertical_motions(radiation, force * flip, omega_e) * flip
-    radiation, stiffness, inertia = (
-        radiation * both,
-        body.vertical_stiffness * both,
-        body.inertia[2::2],
-    )
+    radiation = radiation * both
+    stiffness = body.vertical_stiffness * both
+    inertia = body.inertia[2::2]
     table = tabulate(model, omega, speed, strips, piled_up)
     return Equations(
         strips=table,

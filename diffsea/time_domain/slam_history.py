@@ -70,9 +70,7 @@ def simulate(
     check_choice("method", method, METHODS)
     _check_counts(periods=(periods, 3), steps=(steps, 16), strips=(strips, 8))
     model, *wave = _inputs(ship, solver, omega, amplitude, speed)
-    x = model.length_pp if x is None else checks.real(x)
-    if np.ndim(x):
-        raise InputError("x is a single number. Use jax.vmap for several.")
+    (x,) = checks.scalars(x=model.length_pp if x is None else x)
     model.check_position(x)
     history = _simulate(model, *wave, x, method, piled_up, periods, steps, strips)
     checks.expect(

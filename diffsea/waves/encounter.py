@@ -19,5 +19,5 @@ def excites_roll(heading: ArrayLike) -> Array:
 
 
 def is_oblique(heading: ArrayLike) -> bool:
-    """`excites_roll`, of plain numbers."""
+    """`excites_roll` for concrete headings, as a Python bool."""
     return bool(np.any(np.abs(np.sin(np.asarray(heading))) > 1e-6))

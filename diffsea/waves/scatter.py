@@ -9,7 +9,8 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea import sizes
 from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks, ranges, safe
+from diffsea.numerics import checks, ranges
+from diffsea.numerics.spline import monotone_rise
 from diffsea.waves import north_atlantic
 from diffsea.waves.sea import Band, Sea, check_band
 from diffsea.waves.spectra import PERIODS, Jonswap, peak_period
@@ -102,11 +103,9 @@ class Scatter(eqx.Module):
         columns = north_atlantic.REVISION_1 if revision == 1 else north_atlantic.REVISION_2
         heights = max(map(len, columns.values()))
         counts = np.array([np.pad(c, (0, heights - len(c))) for c in columns.values()]).T
-        hs, period, kind = (
-            np.arange(heights) + 0.5,
-            np.array(list(columns)),
-            ("tz", "t0m1")[revision - 1],
-        )
+        hs = np.arange(heights) + 0.5
+        period = np.array(list(columns))
+        kind = ("tz", "t0m1")[revision - 1]
         return cls(hs, period, counts, period_kind=kind, omega_range=omega_range, **shape)
 
     def sea(self, hs: ArrayLike, period: ArrayLike) -> Sea:
@@ -119,7 +118,7 @@ class Scatter(eqx.Module):
 
     @property
     def edges(self) -> Float[Array, " edges"]:
-        """Of the cells of height: halfway between their middles."""
+        """The edges (m) of the cells of height, halfway between their middles."""
         inner = (self.hs[1:] + self.hs[:-1]) / 2
         return jnp.r_[jnp.maximum(2 * self.hs[0] - inner[0], 0), inner, 2 * self.hs[-1] - inner[-1]]
 
@@ -130,8 +129,5 @@ class Scatter(eqx.Module):
         It is exact at the cells' edges, and a smooth rising cubic between them.
         """
         widths = jnp.diff(self.edges)[:, None]
-        density = jnp.pad(self.weights / widths, [(1, 1), (0, 0)])
-        slopes = 2 * safe.divide(density[1:] * density[:-1], density[1:] + density[:-1])
-        t = jnp.clip((hs[None] - self.edges[:-1, None]) / widths, 0, 1)
-        bends = widths * t * (1 - t) * (slopes[:-1] * (1 - t) - slopes[1:] * t)
-        return jnp.sum(self.weights * t**2 * (3 - 2 * t) + bends)
+        passed = (hs[None] - self.edges[:-1, None]) / widths
+        return monotone_rise(widths, self.weights, passed).sum()

@@ -244,16 +244,8 @@ class Sea(eqx.Module):
         sizes.check(directions=angles.size)
         ranges.check("sea", density=values, directions=directions)
         energy = values * sector_widths(angles)[None]
-        (whole,) = cls.tabulated(
-            omega, energy.sum(axis=1), direction=direction, omega_range=omega_range
-        ).systems
-        return cls(
-            (
-                DirectionalSystem(
-                    whole.spectrum, whole.direction, None, whole.omega_range, angles, energy
-                ),
-            )
-        )
+        sea = cls.tabulated(omega, energy.sum(axis=1), direction=direction, omega_range=omega_range)
+        return cls((DirectionalSystem(**vars(sea.systems[0]), angles=angles, energy=energy),))
 
     def __add__(self, other: "Sea") -> "Sea":
         """The sea with the wave systems of both, such as a wind sea and a swell."""

@@ -1,6 +1,6 @@
 """Bending of the hull girder: wave peaks, whipping, their total, and fatigue."""
 
-from diffsea.whipping.asymmetry import log_wave_exceedance, wave_exceedance, wave_peak
+from diffsea.whipping.asymmetry import log_wave_exceedance, wave_exceedance
 from diffsea.whipping.fatigue import SNCurve, fatigue_rate, log_fatigue_rate
 from diffsea.whipping.fit import Fit, fit_peaks
 from diffsea.whipping.mode import GirderMode, first_mode
@@ -22,10 +22,7 @@ from diffsea.whipping.pulse import (
 from diffsea.whipping.scatter import predict_slams
 from diffsea.whipping.total_moment import Slams, largest_total, log_total_rate, total_rate
 
-Beam = GirderMode  # its older name
-
 __all__ = [
-    "Beam",
     "GirderMode",
     "Fit",
     "SNCurve",
@@ -51,5 +48,4 @@ __all__ = [
     "predict_slams",
     "total_rate",
     "wave_exceedance",
-    "wave_peak",
 ]

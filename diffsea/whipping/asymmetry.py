@@ -38,9 +38,8 @@ def peak_ratio(
     ship, sigma = model.ship, wave.std()
     own, stations, (length, _, _) = without_gaps(ship.hull.x)
     rise = relative_motions(motions, stations)
-    follows = sign * safe.divide(
-        (rise.transfer @ (wave.transfer[0].conj() * wave.variance)).real, sigma
-    )
+    covariance = (rise.transfer @ (wave.transfer[0].conj() * wave.variance)).real
+    follows = sign * safe.divide(covariance, sigma)
     scatter = safe.sqrt(rise.moment(0) - follows**2)
 
     # The surplus accelerates the ship and its added mass, which relieves the girder.
@@ -63,9 +62,8 @@ def peak_ratio(
         return station_areas(trimmed, waterline + height) + above - still - breadth * height
 
     # Once the ends are clear of the water the motions are no longer linear. The ratio levels off.
-    reach = safe.sqrt(
-        safe.sqrt(safe.sqrt(10 * length @ (follows / ship.draft) ** 8 / length.sum()))
-    )
+    eighth_power = 10 * length @ (follows / ship.draft) ** 8 / length.sum()
+    reach = safe.sqrt(safe.sqrt(safe.sqrt(eighth_power)))
 
     def ratio(size: Array) -> Array:
         size = jnp.minimum(size, 50)
@@ -73,32 +71,10 @@ def peak_ratio(
         heights = size * follows[None] + np.sqrt(3) * np.array([-1, 0, 1])[:, None] * scatter[None]
         extra = np.array([1, 4, 1]) / 6 @ jax.vmap(surplus)(heights) @ hogging
         # The mean surplus is a steady moment. Fading it in below σ keeps small peaks positive.
-        return jnp.maximum(
-            1 + sign * safe.divide(extra, sigma) * size / jnp.maximum(size**2, 1), 0.2
-        )
+        gain = sign * safe.divide(extra, sigma) * size / jnp.maximum(size**2, 1)
+        return jnp.maximum(1 + gain, 0.2)
 
     return ratio
-
-
-@jax.jit
-def _peak(motions: Motions, size: Array, x: Array, sign: Array) -> Array:
-    wave = motions.bending_moment(x)
-    ratios = jax.vmap(peak_ratio(motions, wave, x, sign))(size.ravel())
-    return wave.std() * size * ratios.reshape(size.shape)
-
-
-def wave_peak(motions: Motions, probability: ArrayLike, *, x: ArrayLike, sense: str) -> Array:
-    """The wave bending moment (N m) at `x` that a wave cycle exceeds with this `probability`.
-
-    `sense` is "sagging" or "hogging", and `x` is in m. The linear Rayleigh peaks are corrected for
-    the buoyancy of flared sides, and whipping is left out.
-    """
-    check_choice("sense", sense, SENSES)
-    checks.fraction(probability=probability)
-    motions.vessel.check_position(x)
-    return _peak(
-        motions, jnp.sqrt(-2 * jnp.log(checks.real(probability))), checks.real(x), SENSES[sense]
-    )
 
 
 @jax.jit
@@ -114,11 +90,7 @@ def _log_exceedance(motions: Motions, moment: Array, x: Array, sign: Array) -> A
 
 
 def log_wave_exceedance(motions: Motions, moment: ArrayLike, *, x: ArrayLike, sense: str) -> Array:
-    """Natural logarithm of the probability that a wave cycle's peak at `x` exceeds `moment` (N m).
-
-    `sense` is "sagging" or "hogging", and `x` is in m. The linear Rayleigh peaks are corrected for
-    the buoyancy of flared sides, and whipping is left out.
-    """
+    """The natural logarithm of `wave_exceedance`, with a gradient where that underflows."""
     check_choice("sense", sense, SENSES)
     motions.vessel.check_position(x)
     return _log_exceedance(motions, checks.real(moment), checks.real(x), SENSES[sense])

@@ -69,9 +69,8 @@ def _log_damage_rate(wave: Process, slams: Slams | None, modulus: Array, curve: 
     slopes = jnp.stack([mean[..., 0] + z * spread for z in _OCTILES])
     # The cycles on the least slopes, at crests and troughs, become part of the wave's own.
     crests = (np.pi / 2) ** 0.5 * omega / beam.frequency * stress.derivative().std()
-    steep = jnp.minimum(
-        jnp.sqrt(slopes**2 + crests**2 + 1e-20) / (decayed(t) * beam.frequency)[None], 0.999
-    )
+    steep = jnp.sqrt(slopes**2 + crests**2 + 1e-20) / (decayed(t) * beam.frequency)[None]
+    steep = jnp.minimum(steep, 0.999)
     ranges = 2e6 * decayed(t)[None] * (jnp.sqrt(1 - steep**2) - steep * jnp.arccos(steep))
     counts = 4 * spans / beam.decay_rate * jnp.maximum(beam.frequency - omega, 0.01) / (2 * np.pi)
     weight = (log_rates + jnp.log(counts / len(_OCTILES))[None])[None]
@@ -95,11 +94,7 @@ def _log_damage_rate(wave: Process, slams: Slams | None, modulus: Array, curve: 
 def log_fatigue_rate(
     wave: Process, *, slams: Slams | None = None, section_modulus: ArrayLike, curve: SNCurve
 ) -> Array:
-    """Natural logarithm of Miner's fatigue damage per second, on the S–N `curve`.
-
-    `wave` is the wave bending moment (N m), taken as narrow-banded, and `section_modulus` is in m³.
-    `slams`, as from `predict_slams`, adds the whipping.
-    """
+    """The natural logarithm of `fatigue_rate`, with a gradient where that underflows."""
     single_channel(wave, "The wave moment")
     checks.positive(section_modulus=section_modulus)
     return _log_damage_rate(wave, slams, checks.real(section_modulus), curve)
@@ -113,6 +108,5 @@ def fatigue_rate(
     `wave` is the wave bending moment (N m), taken as narrow-banded, and `section_modulus` is in m³.
     `slams`, as from `predict_slams`, adds the whipping.
     """
-    return jnp.exp(
-        log_fatigue_rate(wave, slams=slams, section_modulus=section_modulus, curve=curve)
-    )
+    log = log_fatigue_rate(wave, slams=slams, section_modulus=section_modulus, curve=curve)
+    return jnp.exp(log)

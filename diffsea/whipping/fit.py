@@ -29,10 +29,8 @@ class Fit(NamedTuple):
 
 def _log_densities(p: Array, peaks: Array, wave_std: Array | None, decay: Array) -> Array:
     """`p` holds ln c₀, ln c₁ and the logit of Pr, for speeds in σ."""
-    keys: dict[str, Array | float] = dict(
-        velocity_std=1.0, quadratic=jnp.exp(p[0]), linear=jnp.exp(p[1]), decay=decay
-    )
-    whipping = log_peak_pdf(peaks, **keys)
+    c0, c1 = jnp.exp(p[:2])
+    whipping = log_peak_pdf(peaks, velocity_std=1.0, quadratic=c0, linear=c1, decay=decay)
     if wave_std is None:
         return whipping
     waves = jnp.log(peaks / wave_std**2) - (peaks / wave_std) ** 2 / 2
@@ -53,15 +51,12 @@ def _maximise(peaks: Array, wave_std: Array | None, decay: Array) -> tuple[Array
         information = scores.T @ scores / peaks.size + damping * np.eye(3)
         trial = p + jnp.clip(solve_positive(information, scores.mean(axis=0)[None])[0], -1, 1)
         better = fixed(trial).mean() > here
-        return (
-            jnp.where(better, trial, p),
-            jnp.clip(jnp.where(better, damping / 4, damping * 8), 1e-9, 1e3),
-        ), here
+        damping = jnp.clip(jnp.where(better, damping / 4, damping * 8), 1e-9, 1e3)
+        return (jnp.where(better, trial, p), damping), here
 
     starts = jnp.array([[0.0, -2.0, -2.0], [-1.5, 0.5, -2.0], [1.0, 0.0, 0.0]])
-    (ends, _), heights = jax.vmap(lambda p: jax.lax.scan(climb, (p, jnp.array(0.01)), length=60))(
-        starts
-    )
+    climbed = jax.vmap(lambda p: jax.lax.scan(climb, (p, jnp.array(0.01)), length=60))
+    (ends, _), heights = climbed(starts)
     best = jax.lax.stop_gradient(ends[jnp.argmax(heights[:, -1])])
 
     # The derivative of the maximum with respect to the data, by the implicit function theorem.
@@ -94,9 +89,8 @@ def fit_peaks(
     )
     checks.fraction(decay=decay)
     scale = jax.lax.stop_gradient(peaks.mean())
-    p, log_likelihood = _maximise(
-        peaks / scale, None if wave_std is None else wave_std / scale, checks.real(decay)
-    )
+    wave_std = None if wave_std is None else wave_std / scale
+    p, log_likelihood = _maximise(peaks / scale, wave_std, checks.real(decay))
     return Fit(
         quadratic=jnp.exp(p[0]) * scale / velocity_std**2,
         linear=jnp.exp(p[1]) * scale / velocity_std,

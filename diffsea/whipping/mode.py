@@ -17,7 +17,7 @@ SUPPORTS = ("free", "simple")
 class GirderMode(eqx.Module):
     """The hull girder's first bending mode, from `hull_beam` or `first_mode`.
 
-    `Beam` is its older name. The mode is scaled to unit modal mass, ∫ m · shape² dx = 1.
+    The mode is scaled to unit modal mass, ∫ m · shape² dx = 1.
 
     - `x`: points along the girder (m).
     - `shape`, `moment`: the upward deflection and the sagging moment there, per unit of the modal
@@ -94,9 +94,8 @@ def _mode(mass: Array, stiffness: Array, free: bool) -> tuple[Array, Array, Arra
         return running_integral(running_integral(values, x), x)
 
     def supported(shape: Array) -> Array:
-        rigid = weights @ shape / weights.sum() + arm * (weights @ (arm * shape)) / (
-            weights @ arm**2
-        )
+        rigid = weights @ shape / weights.sum()
+        rigid += arm * (weights @ (arm * shape)) / (weights @ arm**2)
         return shape - jnp.where(free, rigid, x * shape[-1])
 
     def bending(shape: Array) -> Array:

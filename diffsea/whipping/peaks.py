@@ -41,9 +41,8 @@ def _scaled(
     )
     checks.fraction(decay=decay)
     a, b = checks.real(quadratic) * velocity_std**2, checks.real(linear) * velocity_std
-    scale = (
-        jax.lax.stop_gradient(a + jnp.abs(b)) + 1e-9 * jnp.abs(checks.real(moment)) + safe.tiny()
-    )
+    scale = jax.lax.stop_gradient(a + jnp.abs(b)) + 1e-9 * jnp.abs(checks.real(moment))
+    scale += safe.tiny()
     values = checks.real(moment) / scale, a / scale + 1e-12, b / scale, checks.real(decay)
     return jnp.broadcast_arrays(*values), scale
 
@@ -78,13 +77,7 @@ def log_peak_exceedance(
     linear: ArrayLike,
     decay: ArrayLike = 0.1,
 ) -> Array:
-    """Natural logarithm of the probability that a whipping peak exceeds `moment` (N m).
-
-    A slam at speed v starts a vibration whose first peak is K = `quadratic` · v² + `linear` · v
-    (N m). v is Rayleigh, for the RMS relative velocity `velocity_std` (m/s). Peaks are counted
-    until they fall to `decay` ρ times the first. It keeps a usable gradient where the value
-    underflows.
-    """
+    """The natural logarithm of `peak_exceedance`, with a gradient where that underflows."""
     return _log_exceedance(*_scaled(moment, velocity_std, quadratic, linear, decay)[0])
 
 
@@ -121,21 +114,12 @@ def log_peak_pdf(
     linear: ArrayLike,
     decay: ArrayLike = 0.1,
 ) -> Array:
-    """Natural logarithm of the probability density, per N m, of a whipping peak `moment` (N m).
-
-    A slam at speed v starts a vibration whose first peak is K = `quadratic` · v² + `linear` · v
-    (N m). v is Rayleigh, for the RMS relative velocity `velocity_std` (m/s). Peaks are counted
-    until they fall to `decay` ρ times the first.
-    """
+    """The natural logarithm of `peak_pdf`, with a gradient where that underflows."""
     (peak, a, b, ratio), scale = _scaled(moment, velocity_std, quadratic, linear, decay)
     safe_peak = jnp.maximum(peak, 1e-9)
     near, far = _half_square_speed(safe_peak, a, b), _half_square_speed(safe_peak / ratio, a, b)
-    log = (
-        safe.log(-jnp.expm1(near - far))
-        - near
-        - jnp.log(-safe_peak * jnp.log(ratio))
-        - jnp.log(scale)
-    )
+    log_between = safe.log(-jnp.expm1(near - far)) - near
+    log = log_between - jnp.log(-safe_peak * jnp.log(ratio)) - jnp.log(scale)
     return jnp.where(peak > 0, log, -1e30)
 
 
@@ -201,10 +185,8 @@ def mixed_exceedance(
     message = "impact_probability is {:g}. Give 0 to 1."
     checks.require(lambda p: (p >= 0) & (p <= 1), message, impact_probability)
     keys = dict(velocity_std=velocity_std, quadratic=quadratic, linear=linear, decay=decay)
-    return (
-        impact_probability * peak_exceedance(moment, **keys)
-        + (1 - impact_probability) * wave_exceedance
-    )
+    whipping = peak_exceedance(moment, **keys)
+    return impact_probability * whipping + (1 - impact_probability) * wave_exceedance
 
 
 @checks.takes_lists

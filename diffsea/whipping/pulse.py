@@ -44,12 +44,9 @@ def hull_beam(
     inner = jax.vmap(lambda cut: masses.forward_of(cut).sum())((x[1:] + x[:-1]) / 2)
     own = -jnp.diff(jnp.r_[masses.mass.sum(), inner, 0]) / trapezoid_weights(x)
     added = jnp.interp(x, stations, model.flow.section_added_mass())
-    keys: dict[str, Any] = dict(
-        stiffness=stiffness, frequency=frequency, damping_ratio=damping_ratio
-    )
-    return first_mode(
-        length, jnp.maximum(own + added, 0), support=support, start=stations[0], **keys
-    )
+    mass = jnp.maximum(own + added, 0)
+    keys: dict[str, Any] = dict(damping_ratio=damping_ratio, support=support, start=stations[0])
+    return first_mode(length, mass, stiffness=stiffness, frequency=frequency, **keys)
 
 
 def forebody(ship: Ship) -> Float[Array, " strips"]:
@@ -64,9 +61,7 @@ def strip_entries(ship: Ship) -> tuple[Entry, Float[Array, " strips"]]:
     entries = jax.vmap(section_entry)(hull.profile.y, hull.profile.z)
     after = jnp.clip(jnp.searchsorted(hull.x, x, method="compare_all"), 1, hull.x.size - 1)
     part = ((x - hull.x[after - 1]) / (hull.x[after] - hull.x[after - 1]))[:, None]
-    between = jax.tree.map(
-        lambda table: (1 - part) * table[after - 1] + part * table[after], entries
-    )
+    between = jax.tree.map(lambda a: (1 - part) * a[after - 1] + part * a[after], entries)
     return between, ship.waterline(x) - hull.keel_height(x)
 
 
@@ -88,9 +83,8 @@ def modal_impulses(
     Water that leaves takes nothing back.
     """
     x = forebody(ship)
-    gained = (
-        jnp.diff(added_masses(ship, rise), axis=0) * jnp.maximum(jnp.diff(rise, axis=0), 0) / step
-    )
+    entry_speed = jnp.maximum(jnp.diff(rise, axis=0), 0) / step
+    gained = jnp.diff(added_masses(ship, rise), axis=0) * entry_speed
     return gained @ jnp.interp(x, beam.x, beam.shape) * (x[1] - x[0])
 
 
@@ -101,10 +95,8 @@ def _first_peaks(
     """The modal impulse that each speed, in σ, leaves in the vibration."""
     period = jnp.clip(relative.zero_crossing_period(), 1e-3, None)
     cycle = np.linspace(-0.35, 0.5, _STEPS + 1)
-    path, step = (
-        covariances(along, level_and_speed(relative), period * cycle),
-        period * (cycle[1] - cycle[0]),
-    )
+    path = covariances(along, level_and_speed(relative), period * cycle)
+    step = period * (cycle[1] - cycle[0])
     middle = (cycle[1:] + cycle[:-1]) / 2
     # Cutting the force off abruptly would itself ring the girder.
     window = safe.smoothstep((middle + 0.35) / 0.1) * safe.smoothstep((0.5 - middle) / 0.1)
@@ -165,8 +157,7 @@ def predict_coefficients(
     it the whole forebody moves with `relative`, which overstates the load.
     """
     speeds, sigma = np.linspace(1.5, 4.5, 7), relative.derivative().std()
-    slopes = (
-        first_peak(ship, beam, relative, speeds * sigma, draft=draft, x=x, along=along) / speeds
-    )
+    slopes = first_peak(ship, beam, relative, speeds * sigma, draft=draft, x=x, along=along)
+    slopes /= speeds
     quadratic = jnp.maximum(slopes @ (speeds - 3) / np.sum((speeds - 3) ** 2), 0)
     return safe.divide(quadratic, sigma**2), safe.divide(slopes.mean() - 3 * quadratic, sigma)

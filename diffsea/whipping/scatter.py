@@ -35,8 +35,8 @@ _WATCHED = 24, 10  # strips near 0.8 L and 0.63 L
 def _sample() -> tuple[np.ndarray, np.ndarray]:
     """Values of the level, the speed and the six others, and ln of each row's weight.
 
-    They are drawn wider than they occur, to fill the tail. The six step by the powers of an
-    irrational number, which spreads them evenly.
+    They are importance-sampled, to fill the tail. The six others come from a Kronecker
+    low-discrepancy sequence.
     """
     faster, wider, count = 1.8, 1.15, np.arange(_KINDS)
     root = np.roots([1, 0, 0, 0, 0, 0, -1, -1]).real.max()

@@ -36,9 +36,8 @@ def covariances(
     weighted = response.transfer[:, None] * (known.transfer.conj() * known.variance[None])[None]
     kept = fade(t[:, None] * known.bandwidth[None])
     cos, sin = (kept * part for part in cos_sin(t[:, None] * known.omega[None]))
-    return jnp.einsum("tf,ckf->tck", cos, weighted.real) - jnp.einsum(
-        "tf,ckf->tck", sin, weighted.imag
-    )
+    in_phase = jnp.einsum("tf,ckf->tck", cos, weighted.real)
+    return in_phase - jnp.einsum("tf,ckf->tck", sin, weighted.imag)
 
 
 def level_and_speed(relative: Process) -> Process:

@@ -47,15 +47,10 @@ class Slams(eqx.Module):
         """Speeds in σ, ln of the slams a second at each, and their first peaks."""
         nodes, weights = gauss(32)
         speeds = jnp.asarray(8 * nodes)
-        log_rates = crossings.log_rate(self.relative, level=self.draft) + jnp.log(
-            8 * weights * speeds
-        )
+        log_entries = crossings.log_rate(self.relative, level=self.draft)
+        log_rates = log_entries + jnp.log(8 * weights * speeds) - speeds**2 / 2
         v = speeds * self.relative.derivative().std()
-        return (
-            speeds,
-            log_rates - speeds**2 / 2,
-            jnp.maximum(v * (self.quadratic * v + self.linear), 0),
-        )
+        return speeds, log_rates, jnp.maximum(v * (self.quadratic * v + self.linear), 0)
 
 
 def impacts_of(slams: Slams) -> Impacts:
@@ -90,9 +85,8 @@ def _log_rate(wave: Process, slams: Slams | None) -> Callable[[Array], Array]:
     def log_crossings(level: Array, envelope: Array) -> Array:
         gap = level - envelope - mean
         velocity = rising + gain * gap - slams.beam.decay_rate * envelope
-        log_speed = jnp.log(spread * step / jnp.sqrt(variance)) + normal.log_mean_positive(
-            velocity / spread
-        )
+        log_speed = jnp.log(spread * step / jnp.sqrt(variance))
+        log_speed += normal.log_mean_positive(velocity / spread)
         each = log_speed - gap**2 / (2 * variance) - normal.LOG_ROOT_TWO_PI + log_rates[:, None]
         return logsumexp(each[:, 1:])
 
@@ -104,15 +98,8 @@ def _log_rate(wave: Process, slams: Slams | None) -> Callable[[Array], Array]:
             for k in (peaks[:, 0], 0)
         ]
         waves = crossings.log_rate(wave, level=level)
-        terms = jnp.stack(
-            [
-                waves,
-                blow[0],
-                log_crossings(level, envelope),
-                blow[1],
-                log_crossings(level, 0 * envelope),
-            ]
-        )
+        later = [log_crossings(level, whipping) for whipping in (envelope, 0 * envelope)]
+        terms = jnp.stack([waves, blow[0], later[0], blow[1], later[1]])
         # What the waves would have done anyway is counted once.
         top = jax.lax.stop_gradient(terms.max())
         total = jnp.exp(terms - top) @ np.array([1.0, 1, 1, -1, -1])
@@ -127,12 +114,7 @@ def _log_total_rate(moment: Array, wave: Process, slams: Slams | None) -> Array:
 
 
 def log_total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = None) -> Array:
-    """Natural logarithm of the times per second that the total bending moment passes `moment`.
-
-    `wave` is the wave bending moment (N m): `Motions.bending_moment` for hogging, or minus that for
-    sagging. `slams`, as from `predict_slams`, adds the envelope of the whipping. `moment` is in
-    N m.
-    """
+    """The natural logarithm of `total_rate`, with a gradient where that underflows."""
     single_channel(wave, "The wave moment")
     return _log_total_rate(checks.real(moment), wave, slams)
 
@@ -151,10 +133,8 @@ def moment_at_rate(log_rate: Array, wave: Process, slams: Slams | None) -> Array
     """The moment that is passed exp(`log_rate`) times a second."""
     highest = 12 * wave.std() + (0 if slams is None else impacts_of(slams).peaks.max())
     function, highest = _log_rate(wave, slams), jax.lax.stop_gradient(highest)
-    return (
-        highest
-        * find_root(lambda fraction: log_rate - function(fraction * highest), 0.0, 1.0).value
-    )
+    fraction = find_root(lambda fraction: log_rate - function(fraction * highest), 0.0, 1.0).value
+    return highest * fraction
 
 
 def largest_total(

@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 
 import diffsea
 from diffsea import impact
+from diffsea.impact.slam_pressure import log_design_pressure
 
 RHO = 1025.0
 WEDGE = dict(mass=400.0, length=2.0, deadrise=0.2, velocity=5.0)
@@ -147,7 +148,7 @@ def test_pressure_statistics_against_counted_slams():
 
 def test_design_pressure_keeps_a_gradient_when_slams_are_rare():
     keys = dict(coefficient=20.0, duration=1e4, probability=0.01)
-    design = jax.jit(jax.value_and_grad(lambda d: impact.log_design_pressure(BOW, draft=d, **keys)))
+    design = jax.jit(jax.value_and_grad(lambda d: log_design_pressure(BOW, draft=d, **keys)))
     largest = float(impact.largest_pressure(BOW, draft=3.0, **keys))
     assert np.exp(design(3.0)[0]) == pytest.approx(largest, rel=1e-4)
     each = impact.pressure_exceedance(BOW, largest, coefficient=20.0)

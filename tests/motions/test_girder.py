@@ -14,7 +14,7 @@ from diffsea import (
     Sea,
     whipping,
 )
-from diffsea.whipping import pulse
+from diffsea.whipping import asymmetry, pulse
 
 
 @pytest.mark.parametrize("name", ["cargo", "frigate", "wigley3"])
@@ -78,13 +78,19 @@ def test_loads_in_a_sea_against_a_dense_grid_and_shear_as_the_slope_of_the_momen
     assert np.abs(slope - shear).max() < 0.17 * np.abs(shear).max()
 
 
+@eqx.filter_jit
+def wave_peaks(motions, chances, sense):
+    """The moments amidships that a cycle exceeds with these probabilities."""
+    wave, sizes = motions.bending_moment(75.6), (-2 * jax.numpy.log(chances)) ** 0.5
+    ratio = asymmetry.peak_ratio(motions, wave, 75.6, asymmetry.SENSES[sense])
+    return wave.std() * sizes * jax.vmap(ratio)(sizes)
+
+
 @pytest.mark.slow
 def test_flare_makes_sagging_the_larger_and_a_wall_side_does_not(storm):
     chances, sigma = np.array([0.5, 1e-2, 1e-4]), storm.bending_moment(75.6).std()
     linear = sigma * np.sqrt(-2 * np.log(chances))
-    sagging, hogging = (
-        whipping.wave_peak(storm, chances, x=75.6, sense=s) for s in ("sagging", "hogging")
-    )
+    sagging, hogging = (wave_peaks(storm, chances, s) for s in ("sagging", "hogging"))
     assert (hogging < linear).all() and (linear < sagging).all() and (sagging < 1.6 * linear).all()
     np.testing.assert_allclose(
         whipping.wave_exceedance(storm, sagging, x=75.6, sense="sagging"), chances, rtol=1e-6
@@ -101,7 +107,7 @@ def test_flare_makes_sagging_the_larger_and_a_wall_side_does_not(storm):
         storm,
         (walls, storm.process.variance / 100),
     )
-    both = [whipping.wave_peak(boxed, chances, x=75.6, sense=s) for s in ("sagging", "hogging")]
+    both = [wave_peaks(boxed, chances, s) for s in ("sagging", "hogging")]
     np.testing.assert_allclose(*both, rtol=1e-6)
 
 

@@ -22,6 +22,7 @@ from diffsea.powering import (
     attainable_speed,
     mean_added_resistance,
     power,
+    propeller,
     weather_factor,
 )
 from diffsea.powering.form import Form
@@ -119,11 +120,15 @@ def test_no_shape_variable_makes_a_jump_or_removes_the_added_resistance():
         assert np.abs(np.diff(curves, 2, axis=0)).max() < 2e-3 and curves.min() > 0.7
 
 
+def open_water(screw, advance_ratio):
+    return [screw._cubic(terms, advance_ratio) for terms in (propeller._THRUST, propeller._TORQUE)]
+
+
 def test_the_b_series_and_its_working_point():
     screw = Propeller(5.0, 1.0, 0.7, 4, count=2)
-    assert_allclose(screw.open_water(0.6), [0.225553, 0.0372697], rtol=3e-6)
+    assert_allclose(open_water(screw, 0.6), [0.225553, 0.0372697], rtol=3e-6)
     for j in (0.6, 0.0):
-        kt, kq = screw.open_water(j)
+        kt, kq = open_water(screw, j)
         found = screw.working_point(2 * kt * 1025 * 2**2 * 5**4, j * 2 * 5)
         assert_allclose(found, [2, 2 * 2 * np.pi * kq * 1025 * 2**3 * 5**5])
 
@@ -132,7 +137,7 @@ def test_every_propeller_of_the_series_has_a_working_point():
     @jax.jit
     def miss(screw, thrust):
         n, _ = screw.working_point(thrust, 5.0)
-        return screw.open_water(1 / n)[0] * 1025 * n**2 * 5**4 - thrust
+        return open_water(screw, 1 / n)[0] * 1025 * n**2 * 5**4 - thrust
 
     for blades in (2, 7):
         for pitch, area in [(0.5, 0.3), (0.5, 1.05), (1.4, 0.3), (1.4, 1.05)]:

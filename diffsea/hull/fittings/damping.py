@@ -116,11 +116,3 @@ class DecayDamping(eqx.Module):
         The swings after the greatest count, until they fall to a tenth of it. It cannot be traced.
         """
         return cls.from_peaks(peaks_of(np.asarray(roll, float)), speed=speed)
-
-    @classmethod
-    def from_tests(cls, tests: Sequence["DecayDamping"]) -> "DecayDamping":
-        """Join tests that each have one speed, in rising order."""
-        if any(test.speed is None for test in tests) or len({t.includes_waves for t in tests}) != 1:
-            raise InputError("Give each test its speed, and all the same includes_waves.")
-        lists = {n: [getattr(test, n) for test in tests] for n in ("linear", "quadratic", "speed")}
-        return cls(includes_waves=tests[0].includes_waves, **lists)

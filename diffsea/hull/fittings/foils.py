@@ -6,7 +6,7 @@ from typing import Any, Literal
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike, Float, Scalar
 
 from diffsea import sizes
 from diffsea.errors import InputError, check_choice, located
@@ -14,7 +14,6 @@ from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.constants import GRAVITY
 
 Point = ArrayLike | Sequence[ArrayLike]
-Scalar = Float[Array, ""]
 # An autopilot's times, in those that the ship takes to run its length. A loop that is tuned in
 # seconds for one speed loses its damping at a lower one.
 _LEAD, _LAG = 1.0, 0.25
@@ -28,7 +27,7 @@ def fin_times(length_pp: Any, g: Any) -> tuple[Any, Any]:
     return _FIN_TIMES[0] * scale, _FIN_TIMES[1] * scale
 
 
-def _optional(name: str, value: ArrayLike | None) -> Array | None:
+def optional(name: str, value: ArrayLike | None) -> Array | None:
     return None if value is None else checks.scalars(**{name: value})[0]
 
 
@@ -70,8 +69,8 @@ class Control(eqx.Module):
     ) -> None:
         check_choice("motion", motion, ("roll", "yaw"))
         self.motion, (self.gain,) = motion, checks.scalars(gain=gain)
-        self.rate_gain, self.lag = _optional("rate_gain", rate_gain), _optional("lag", lag)
-        self.max_angle = _optional("max_angle", max_angle)
+        self.rate_gain, self.lag = optional("rate_gain", rate_gain), optional("lag", lag)
+        self.max_angle = optional("max_angle", max_angle)
         ranges.check("foils", gain=gain, lag=lag, max_angle=max_angle)
 
     @property
@@ -85,10 +84,8 @@ class Control(eqx.Module):
         else:
             damping, lag = fin_times(length, g)
             rate = -damping
-        return (
-            rate if self.rate_gain is None else self.rate_gain,
-            lag if self.lag is None else self.lag,
-        )
+        rate = rate if self.rate_gain is None else self.rate_gain
+        return rate, lag if self.lag is None else self.lag
 
 
 class Foil(eqx.Module):
@@ -134,8 +131,8 @@ class Foil(eqx.Module):
     ) -> None:
         self.at, self.normal = _point("at", at), _point("normal", normal)
         self.span, self.chord = checks.scalars(span=span, chord=chord)
-        self.lift_slope = _optional("lift_slope", lift_slope)
-        self.added_mass_coefficient = _optional("added_mass_coefficient", added_mass_coefficient)
+        self.lift_slope = optional("lift_slope", lift_slope)
+        self.added_mass_coefficient = optional("added_mass_coefficient", added_mass_coefficient)
         given = dict(lift_slope=lift_slope, added_mass_coefficient=added_mass_coefficient)
         ranges.check("foils", span=span, chord=chord, **given)
         if checks.is_concrete(self.normal):
@@ -206,7 +203,7 @@ class Foil(eqx.Module):
         """
         checks.non_negative(rate_gain=0.0 if rate_gain is None else rate_gain)
         ranges.check("foils", dip=dip)
-        xp: Any = np if checks.is_concrete(at, dip) else jnp
+        xp = checks.array_module(at, dip)
         x, y, z = xp.asarray(_point("at", at))
         centred = "The fins are at y = {:g}. Give the centre of one of them."
         checks.require(lambda a: a != 0, centred, y)
@@ -222,11 +219,9 @@ class Foil(eqx.Module):
 
     def _coefficients(self) -> tuple[Array, Array]:
         """The lift slope and the coefficient of added mass."""
-        aspect, slope, mass = (
-            2 * self.span / self.chord,
-            self.lift_slope,
-            self.added_mass_coefficient,
-        )
+        aspect = 2 * self.span / self.chord
+        slope = self.lift_slope
+        mass = self.added_mass_coefficient
         return (
             2 * np.pi * aspect * (aspect + 0.7) / (aspect + 1.7) ** 2 if slope is None else slope,
             aspect / (1 + aspect) if mass is None else mass,

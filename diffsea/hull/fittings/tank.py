@@ -2,13 +2,12 @@
 
 import equinox as eqx
 import numpy as np
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike, Scalar
 
 from diffsea.errors import InputError, located
+from diffsea.hull.fittings.foils import optional
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.numerics import checks, ranges
-
-Scalar = Float[Array, ""]
 
 
 class UTank(eqx.Module):
@@ -53,17 +52,13 @@ class UTank(eqx.Module):
         sizes = dict(width=width, leg_area=leg_area, duct_area=duct_area, water_height=water_height)
         sizes["damping_ratio"] = damping_ratio
         ranges.check("tank", **sizes, duct_height=duct_height)
-        self.x, self.z, self.width, self.leg_area, self.duct_area, *rest = checks.scalars(
-            x=x, z=z, **sizes
-        )
-        self.water_height, self.damping_ratio = rest
-        self.height = None if height is None else checks.scalars(height=height)[0]
-        self.duct_height = None
+        self.x, self.z, self.width, *rest = checks.scalars(x=x, z=z, **sizes)
+        self.leg_area, self.duct_area, self.water_height, self.damping_ratio = rest
+        self.height = optional("height", height)
+        self.duct_height = optional("duct_height", duct_height)
         if height is not None:
             full = "The tank's height is {:g} m. Give more than its water_height, {:g} m."
             checks.require(np.greater, full, height, water_height)
-        if duct_height is not None:
-            (self.duct_height,) = checks.scalars(duct_height=duct_height)
 
     def _check_inside(self, hull: Hull) -> None:
         """Refuse a tank that does not fit the hull. It may stand above the deck."""

@@ -3,15 +3,13 @@
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, Float, Scalar
 
 from diffsea.hull.geometry.base import Geometry, padded
 from diffsea.hull.geometry.sections import wetted_section
 from diffsea.hull.geometry.wetted import WettedHull, waterline_height, wetted_hull
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import safe, stages
 from diffsea.numerics.quadrature import moment_weights
-
-Scalar = Float[Array, ""]
 
 
 class Hydrostatics(eqx.Module):
@@ -81,10 +79,9 @@ def integrated(
     bm = safe.divide(weights[0] @ sections.transverse_inertia, volume)
     bm_longitudinal = safe.divide(plane_inertia - plane_moment * flotation, volume)
     # With trim, each section is scaled to the draft amidships, so that a box still has Cm = 1.
-    upright = safe.divide(
-        sections.area * draft, jnp.maximum(waterline, sections.depth - 1e-6 * draft)
-    )
-    beam, largest = -safe.least(-sections.breadth), -safe.least(-upright)
+    local_draft = jnp.maximum(waterline, sections.depth - 1e-6 * draft)
+    upright = safe.divide(sections.area * draft, local_draft)
+    beam, largest = safe.greatest(sections.breadth), safe.greatest(upright)
     profile = hull.profile
     freeboards = jnp.where(profile.has_deck, profile.deck - waterline, jnp.inf)
     return Hydrostatics(
@@ -106,8 +103,3 @@ def integrated(
         midship_coefficient=safe.divide(largest, beam * draft),
         waterplane_coefficient=safe.divide(plane, hull.length_pp * beam),
     )
-
-
-def displaced_volume(hull: Geometry, draft: ArrayLike, trim: ArrayLike = 0.0) -> Array:
-    """The volume below the waterline, in m³."""
-    return compute_hydrostatics(hull, *map(checks.real, (draft, trim, 0.0, 1.0))).volume

@@ -16,9 +16,8 @@ def half_breadths(hull: Geometry, heights: Float[Array, "stations levels"]) -> A
         # The last segment that starts below the level, which skips a tunnel.
         i = last_true(z[None, :-1] <= levels[:, None])
         along = jnp.clip(safe.divide(levels - z[i], z[i + 1] - z[i], 1.0), 0, 1)
-        return jnp.where(
-            (levels >= z.min()) & (levels <= z.max()), y[i] + along * (y[i + 1] - y[i]), 0.0
-        )
+        within = (levels >= z.min()) & (levels <= z.max())
+        return jnp.where(within, y[i] + along * (y[i + 1] - y[i]), 0.0)
 
     return jax.vmap(station)(hull.profile.y, hull.profile.z, heights)
 

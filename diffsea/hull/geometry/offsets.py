@@ -164,17 +164,10 @@ class Hull(Geometry):
         x to, z from, z to) in m for each region that must not move. The changes fade out towards
         it. `diffsea.fairness` judges the result.
         """
-        values = (
-            lcb_shift,
-            prismatic_change,
-            vee_fore,
-            vee_aft,
-            flare,
-            shape,
-            fullness_fore,
-            fullness_aft,
-        )
-        return reshaped(self, draft, dict(zip(VARIABLES, values, strict=True)), fixed)[0]
+        values = dict(lcb_shift=lcb_shift, prismatic_change=prismatic_change, shape=shape)
+        values |= dict(vee_fore=vee_fore, vee_aft=vee_aft, flare=flare)
+        values |= dict(fullness_fore=fullness_fore, fullness_aft=fullness_aft)
+        return reshaped(self, draft, values, fixed)[0]
 
     def moved_points(
         self,
@@ -208,8 +201,8 @@ class Hull(Geometry):
     def resampled(self, *, stations: int, points: int) -> "Hull":
         """Nearly the same hull, on arrays of this size, so that unlike hulls can share a `vmap`.
 
-        The stations and points that say least are dropped, and any more are interpolated. It works
-        on plain numbers, and not under `jit`. Stack the results with
+        The stations and points that affect the shape least are dropped, and any more are
+        interpolated. It works on plain numbers, and not under `jit`. Stack the results with
         `jax.tree.map(lambda *a: jnp.stack(a), *hulls)`.
         """
         if min(stations, points) < 3:

@@ -45,7 +45,7 @@ class Profile(NamedTuple):
     def freeboard(self, waterline: Float[Array, " stations"]) -> Float[Array, " stations"]:
         """A station that does not reach the deck is given the freeboard of the highest one."""
         own = self.deck - waterline
-        return jnp.where(self.has_deck, own, -safe.least(-own))
+        return jnp.where(self.has_deck, own, safe.greatest(own))
 
 
 def _pick(rows: Array, index: Array) -> Array:
@@ -88,9 +88,8 @@ def profile_of(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
     keel, top = _pick(z, start), _pick(z, edge)
 
     # Points of a rough flat bottom that were ordered by height double back, and no flow fits that.
-    bottom = (jnp.abs(flat_z - keel[:, None]) < 1e-3 * flat_y.max()) & (
-        points[None] < edge[:, None]
-    )
+    below_edge = points[None] < edge[:, None]
+    bottom = below_edge & (jnp.abs(flat_z - keel[:, None]) < 1e-3 * flat_y.max())
     reached = jax.lax.cummax(jnp.where(bottom, flat_y, 0.0), axis=1)
     y = jnp.where(bottom & (flat_y < reached - margin), reached, y)
 

@@ -34,7 +34,7 @@ def resampled(hull: Geometry, stations: int, points: int) -> tuple[np.ndarray, .
         i = int(np.argmax(np.diff(x)))
         contours.insert(i + 1, _between(contours[i], contours[i + 1], 0.5))
         x.insert(i + 1, (x[i] + x[i + 1]) / 2)
-    # The station to go is the one whose area, keel and deck its neighbours tell best.
+    # Drop the station whose area, keel and deck are best interpolated from its neighbours.
     beam, depth = np.max(profile.y), np.ptp(profile.z)
     marks = np.array(
         [[np.trapezoid(*c.T) / beam, c[0, 1], c[-1, 1], c[-1, 0] * depth / beam] for c in contours]

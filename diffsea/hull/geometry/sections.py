@@ -115,8 +115,7 @@ def panel_nodes(section: Section, panels: int) -> tuple[Array, Array]:
     bulb = jnp.where(gaps.any(), last_true(wide & (index < last_true(gaps))), last)
     above = lengths * ((index > bulb) & (index <= last))
     joined = safe.smoothstep(safe.divide(above @ wide, 2 * above @ ~wide, 1.0))
-    alone, whole = jax.vmap(lambda end: _nodes(section, panels, first, end))(
-        jnp.stack([bulb, last])
-    )
+    ends = jnp.stack([bulb, last])
+    alone, whole = jax.vmap(lambda end: _nodes(section, panels, first, end))(ends)
     nodes = jnp.where(wet.any(), alone + joined * (whole - alone), 0.0)
     return nodes[:, 0], jnp.minimum(nodes[:, 1], 0.0)

@@ -102,7 +102,7 @@ class WettedHull(eqx.Module):
 
     @property
     def girth(self) -> Nodes:
-        """Of both sides."""
+        """The wetted girth of both sides together."""
         return self.at_nodes(2 * self.sections.lengths.sum(axis=1))
 
     @property
@@ -119,7 +119,7 @@ class WettedHull(eqx.Module):
         near, far = jnp.interp(self.x[0] + self.length_pp * _STEP * np.array([1, 2]), self.x, depth)
         plan = _ramp((2 * near - far) / full) * jnp.maximum(jnp.diff(breadth), 0) / 3
         slope = safe.sqrt(rake + plan**2) / (run + small)
-        beam = -safe.least(-breadth)
+        beam = safe.greatest(breadth)
         width = self.area / safe.sqrt((depth + small) ** 3 * (beam + small))
         wide = _ramp((width - _NARROW) / (_WIDE - _NARROW))
         steep = _ramp((slope - _GENTLE) / (_STEEP - _GENTLE)) * wide[1:]
@@ -175,11 +175,8 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     clip = jax.vmap(wetted_section, in_axes=(0, 0, None))
     y, z = profile.y, profile.z - lowest[:, None]
     # The knife edge of a rake has no height, but its bottom has a breadth.
-    squat = (
-        (z[:, -1:] < 1.01 * layer)
-        & (y[:, -1:] > 0)
-        & (np.arange(y.shape[1]) == y.shape[1] - 1)[None]
-    )
+    topmost = (np.arange(y.shape[1]) == y.shape[1] - 1)[None]
+    squat = topmost & (z[:, -1:] < 1.01 * layer) & (y[:, -1:] > 0)
     edge = squat.any(axis=1, keepdims=True)
     y = jnp.where(edge, y, profile.crowned[0])
     z = jnp.where(edge, jnp.where(squat, 1.01 * layer, z), profile.crowned[1] - lowest[:, None])
@@ -200,9 +197,8 @@ def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     width = flat + (1 - flat) * wet
     fill = wet * safe.divide(flat + width, (1 + flat) * width, 1.0)
     fixed = jax.lax.stop_gradient(depth)
-    hollow = (
-        jnp.minimum(jax.lax.cummax(fixed), jax.lax.cummax(fixed, reverse=True)) > fixed + margin
-    )
+    aft, fore = jax.lax.cummax(fixed), jax.lax.cummax(fixed, reverse=True)
+    hollow = jnp.minimum(aft, fore) > fixed + margin
     own = jnp.where(hollow, wet, depth > 0)
 
     rows = jnp.concatenate([np.arange(x.size), around])

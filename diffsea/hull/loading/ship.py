@@ -188,12 +188,8 @@ class Ship(eqx.Module):
         """The same ship given by draft and trim, which no program then has to solve for again."""
         if self.given_displacement is None:
             return self
-        return eqx.tree_at(
-            lambda s: (s.given_draft, s.given_trim, s.given_displacement, s.given_lcg),
-            self,
-            (self.draft, self.trim, None, None),
-            is_leaf=lambda leaf: leaf is None,
-        )
+        given = dict(given_draft=self.draft, given_trim=self.trim)
+        return copied(self, given_displacement=None, given_lcg=None, **given)
 
     def _measured(self) -> "Ship":
         """The ship as stages take it: padded, afloat and measured. Under a trace, it is itself."""
@@ -236,9 +232,8 @@ class Ship(eqx.Module):
     @property
     def hydrostatics(self) -> Hydrostatics:
         """The `Hydrostatics` at the ship's draft and trim: displacement, centres, GM and so on."""
-        return self._fluid(
-            compute_hydrostatics(self.hull, self.draft, self.trim, self.kg, self.rho)
-        )
+        frozen = compute_hydrostatics(self.hull, self.draft, self.trim, self.kg, self.rho)
+        return self._fluid(frozen)
 
     def _fluid(self, frozen: Hydrostatics) -> Hydrostatics:
         if self.tank is None and self.free_surface is None:
@@ -246,27 +241,23 @@ class Ship(eqx.Module):
         return _with_free_surface(frozen, self.tank, self._slack)
 
     @property
-    def _linear_damping(self) -> Array:
-        ratio = self.given_roll_damping_ratio
-        return checks.real(0.0) if ratio is None else ratio
-
-    @property
     def roll_damping_ratio(self) -> Float[Array, ""]:
         """The linear viscous roll damping that was given, as a fraction of critical, or zero."""
-        if self.given_roll_damping_ratio is None:
-            self._check_whole("roll_damping_ratio")
-        return self._linear_damping
+        if self.given_roll_damping_ratio is not None:
+            return self.given_roll_damping_ratio
+        self._check_whole("roll_damping_ratio")
+        return checks.real(0.0)
 
     @property
     def _slack(self) -> ArrayLike:
         return 0.0 if self.free_surface is None else self.free_surface
 
     def _loss_of_gm(self) -> ArrayLike:
-        """To the U-tube tank."""
+        """The loss of GM (m) to the free surface of the U-tube tank."""
         return 0.0 if self.tank is None else self.tank._loss_of_gm(self.hydrostatics.volume)
 
     def _free_surface_loss(self) -> ArrayLike:
-        """Of GM, to the U-tube tank and the slack tanks."""
+        """The loss of GM (m) to the U-tube tank and the slack tanks."""
         return self._loss_of_gm() + self._slack
 
     @property

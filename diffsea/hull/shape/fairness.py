@@ -61,15 +61,14 @@ def _excesses(hull: Hull, parent: Hull) -> dict[str, Array]:
     half, profile = half_beam(parent), parent.profile
     low, top = profile.lowest, profile.z[:, -1]
     fractions = np.linspace(0.002, 0.998, _LEVELS)
-    levels = safe.least(low) + fractions * (-safe.least(-top) - safe.least(low))
+    levels = safe.least(low) + fractions * (safe.greatest(top) - safe.least(low))
     heights = low[:, None] + fractions[None] * (top - low)[:, None]
-    (plan, body), (old_plan, old_body) = (
-        (
-            jnp.column_stack([lines.waterlines(h, levels), lines.deck_edge(h)]) / half,
-            lines.half_breadths(h, heights).T / half,
-        )
-        for h in (hull, parent)
-    )
+
+    def measured(h: Hull) -> tuple[Array, Array]:
+        plan = jnp.column_stack([lines.waterlines(h, levels), lines.deck_edge(h)])
+        return plan / half, lines.half_breadths(h, heights).T / half
+
+    (plan, body), (old_plan, old_body) = measured(hull), measured(parent)
     present, order = old_plan > 0, np.arange(len(plan))[:, None]
     level_top = old_plan >= old_plan.max(axis=0, keepdims=True) - TOLERANCE / 4
     widest = (jnp.sum(order * level_top, axis=0) / level_top.sum(axis=0)).round()[None]
@@ -82,16 +81,14 @@ def _excesses(hull: Hull, parent: Hull) -> dict[str, Array]:
 
     # A flat of side is where the hull is at its widest, and a flat of bottom where that starts low.
     side, floor = old_body >= old_body.max() - TOLERANCE / 2, old_body[0]
-    bottom = (
-        (floor > 0.1) & (floor > floor.max() / 2) & (low < low[jnp.argmax(floor)] + 0.01 * half)
-    )
+    bottom = (floor > 0.1) & (floor > floor.max() / 2)
+    bottom &= low < low[jnp.argmax(floor)] + 0.01 * half
     x, old_x, z = hull.x[:, None], parent.x[:, None], jnp.asarray(fractions)[:, None]
     kink, old_kink = _bulges(x, plan, 1), _bulges(old_x, old_plan, 1)
     # A smooth change bends further between stations that are further apart.
     gaps = jnp.maximum((old_x[2:] - old_x[:-2]) / (0.05 * parent.length_pp), 1.0) ** 2
-    steps = (jnp.stack([kink - old_kink, old_kink - kink]) - jnp.abs(old_kink)[None] / 2) / gaps[
-        None
-    ]
+    steps = jnp.stack([kink - old_kink, old_kink - kink]) - jnp.abs(old_kink)[None] / 2
+    steps /= gaps[None]
     return dict(
         beam=jnp.where(parent.y > half / 2, hull.y / half - 1, _IDLE),
         flat_of_side=jnp.where(side, old_body - body, _IDLE),
@@ -133,8 +130,7 @@ def fairness(hull: Hull, parent: Hull, **tolerances: ArrayLike | bool) -> dict[s
         check_choice("rule of fairness", name, RULES)
         if not isinstance(tolerance, bool):
             checks.positive(**{name: tolerance})
-    limits = dict.fromkeys(RULES, TOLERANCE) | {
-        n: t for n, t in tolerances.items() if t is not True
-    }
+    limits: dict[str, ArrayLike | bool] = dict.fromkeys(RULES, TOLERANCE)
+    limits |= {name: given for name, given in tolerances.items() if given is not True}
     found = _excesses(hull, parent)
     return {name: found[name].ravel() - limits[name] for name in RULES if limits[name] is not False}

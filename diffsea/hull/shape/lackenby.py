@@ -58,7 +58,7 @@ def lackenby(
     An end is the perpendicular, or the last wet station if that comes first. The overhangs stay
     where they are.
     """
-    x, areas = hull.x / hull.length_pp - 0.5, safe.divide(areas, -safe.least(-areas))
+    x, areas = hull.x / hull.length_pp - 0.5, safe.divide(areas, safe.greatest(areas))
     # A last station with no area is the stem or the sternpost itself, and no overhang.
     first, last = jnp.argmax(areas > 1e-9), last_true(areas > 1e-9)
     first, last = jnp.where(first == 1, 0, first), jnp.where(last == x.size - 2, x.size - 1, last)

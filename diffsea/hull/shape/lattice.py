@@ -47,14 +47,14 @@ def _knots(fraction: ArrayLike, points: int) -> np.ndarray:
 
 def field(hull: Geometry, lattice: Lattice, x: Array, z: Array) -> Float[Array, "stations points"]:
     """The change at a row of `z` for each `x`. It spans the end stations, and the keel to deck."""
-    low, high = safe.least(hull.z.ravel()), -safe.least(-hull.z.ravel())
+    low, high = safe.least(hull.z.ravel()), safe.greatest(hull.z.ravel())
     along = basis((x - hull.x[0]) / (hull.x[-1] - hull.x[0]), lattice.shape[0])
     up = basis(safe.divide(z - low, high - low), lattice.shape[1])
     return jnp.einsum("sa,au,spu->sp", along, lattice, up)
 
 
 def half_beam(hull: Geometry) -> Array:
-    return -safe.least(-hull.y.ravel())
+    return safe.greatest(hull.y.ravel())
 
 
 def waviness(hull: Geometry, shape: ArrayLike) -> Array:

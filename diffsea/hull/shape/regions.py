@@ -43,5 +43,5 @@ def free_breadths(hull: Geometry, regions: Regions | None, x: Array, z: Array) -
     if regions is None:
         return 1.0
     along = _within(x, regions[:, 0], regions[:, 1], 0.15 * hull.length_pp)
-    depth = -safe.least(-hull.z.ravel()) - safe.least(hull.z.ravel())
+    depth = safe.greatest(hull.z.ravel()) - safe.least(hull.z.ravel())
     return jnp.prod(1 - along * _within(z, regions[:, 2], regions[:, 3], 0.4 * depth), axis=0)

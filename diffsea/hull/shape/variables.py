@@ -122,16 +122,16 @@ def _filling(hull: Geometry, fore: Array, aft: Array) -> Partial:
 
     With one a for each body at each height, a waterline's offsets keep their order and their ends.
     """
-    low, high = hull.keel_height(hull.length_pp / 2), -safe.least(-hull.z.ravel())
+    low, high = hull.keel_height(hull.length_pp / 2), safe.greatest(hull.z.ravel())
     greatest = lines.waterlines(hull, low + np.array(_LEVELS) * (high - low))
-    greatest = jax.lax.cummax(jax.vmap(safe.least, 1)(-greatest) * -1)
+    greatest = jax.lax.cummax(safe.greatest(greatest.T))
     return Partial(_filled, (fore, aft), (low, high), greatest)
 
 
 def _flaring(hull: Geometry, at: Places, draft: Array) -> Offsets:
     """Tilts the forebody's sides about the waterline, and leaves its bottom alone."""
     height = at.z - draft
-    freeboard = jnp.maximum(-safe.least(-hull.z.ravel()) - draft, 0.25 * draft)
+    freeboard = jnp.maximum(safe.greatest(hull.z.ravel()) - draft, 0.25 * draft)
     tilt = height / freeboard * safe.smoothstep(1 + height / (0.6 * draft))
     return _towards_end(hull, at.x, 1) * tilt
 
@@ -213,9 +213,8 @@ def reshaped(
             raise InputError(f"{name} is measured at a waterline. Give the design draft too.")
     ranges.check("hull", ranges.size_of(hull), design_draft=draft, **given)
     draft = checks.real(1.0 if draft is None else draft)
-    change, moved, delivered = _solved(
-        hull, draft, given, None if fixed is None else as_regions(hull, fixed)
-    )
+    regions = None if fixed is None else as_regions(hull, fixed)
+    change, moved, delivered = _solved(hull, draft, given, regions)
     if checks.is_concrete(moved, delivered):
         if not np.isfinite(moved.y).all():
             raise InputError("A shape variable is many times the beam. Give it in metres.")

@@ -5,7 +5,7 @@ from functools import partial
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Array, ArrayLike, Float, Scalar
 
 from diffsea.errors import InputError
 from diffsea.hull.loading.ship import Ship
@@ -14,8 +14,6 @@ from diffsea.hull.stability.weather import Weather, Windage, weather
 from diffsea.numerics import batching, checks, ranges, safe, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
-
-Scalar = Float[Array, ""]
 
 # The least values of the IS Code 2008, part A, 2.2, in m·rad, m and rad. Our copy is second-hand.
 REQUIRED = dict(
@@ -67,7 +65,7 @@ class Stability(eqx.Module):
 
     @property
     def ratios(self) -> dict[str, Scalar]:
-        """How far each criterion of the IS Code 2008 that was checked is met. It is from 1."""
+        """Each checked criterion of the IS Code 2008, over its requirement. 1 or more passes."""
         ratios = {name: getattr(self, name) / least for name, least in REQUIRED.items()}
         if wind := self.weather:
             heel = wind.greatest_heel / jnp.maximum(wind.heel, 1e-6)
@@ -76,7 +74,7 @@ class Stability(eqx.Module):
 
 
 def _afloat(ship: Ship, heel: Array, crest: Array) -> tuple[Array, Array]:
-    kg = ship.kg + ship._loss_of_gm() + ship._slack + ship.check_deck("Stability")
+    kg = ship.kg + ship._free_surface_loss() + ship.check_deck("Stability")
     return balanced(ship.hull, ship.draft, ship.trim, kg, heel, crest)
 
 
@@ -120,7 +118,7 @@ def _judged(
     to_30 = jnp.where(reaches_30, heights[_THIRTY] - heights[0], to_40)
     greatest, place = _peak(curve, flooding / HEELS[1])
     dry = jnp.where(heel <= flooding + 1e-9, curve, -jnp.inf)
-    beyond = jnp.where(place > _THIRTY, greatest, -safe.least(-dry[_THIRTY:]))
+    beyond = jnp.where(place > _THIRTY, greatest, safe.greatest(dry[_THIRTY:]))
     return Stability(
         heel=heel,
         arm=curve,

@@ -1,18 +1,16 @@
-"""The IS Code 2008's criterion of severe wind and rolling (part A, 2.3), at second hand."""
+"""The IS Code 2008's criterion of severe wind and rolling (part A, 2.3), from secondary sources."""
 
 from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, Scalar
 
 from diffsea.hull.fittings.damping import Ikeda
 from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
 from diffsea.numerics.quadrature import running_integral
-
-Scalar = Float[Array, ""]
 
 _PRESSURE, _GUST = 504.0, 1.5  # Pa, and the gust's arm over the steady wind's
 _GREATEST_HEEL, _LAST_HEEL = np.radians([16.0, 50.0]).tolist()

@@ -103,11 +103,9 @@ def _weights(listing: Listing, series: Series, kept: np.ndarray) -> np.ndarray:
 
 def sea_states(listing: Listing, reading: Reading) -> SeaStates:
     """The rows that have a height and a period, and lie in the months."""
-    given, months, notes = (
-        columns.named(listing, reading.columns or {}),
-        reading.months,
-        listing.notes,
-    )
+    given = columns.named(listing, reading.columns or {})
+    months = reading.months
+    notes = listing.notes
     heights, dated = columns.height(listing, given), columns.time(listing, given)
     periods, kind = columns.period(listing, given, reading.period_kind)
     labels.check_seconds(periods.unit)

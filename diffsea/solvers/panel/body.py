@@ -40,10 +40,8 @@ def _flow(panels: Panels, potential: Array, shape: tuple[int, int]) -> Array:
     """From the potential's differences along the grid's two lines, and its normal derivative."""
     values = jnp.c_[panels.centre, potential].reshape(*shape, 4)
     along, up = (central(jnp.arange(float(n))) for n in shape)
-    a, b = (
-        d.reshape(-1, 4)
-        for d in (jnp.einsum("ik,kjc->ijc", along, values), jnp.einsum("jk,ikc->ijc", up, values))
-    )
+    a = jnp.einsum("ik,kjc->ijc", along, values).reshape(-1, 4)
+    b = jnp.einsum("jk,ikc->ijc", up, values).reshape(-1, 4)
     n, s, t = panels.normal, a[:, :3], b[:, :3]
     dual = jnp.cross(t, n) * a[:, 3:] + jnp.cross(n, s) * b[:, 3:] + jnp.cross(s, t) * n[:, :1]
     return dual / jnp.sum(jnp.cross(s, t) * n, axis=1, keepdims=True) - np.array([[1.0, 0, 0]])
@@ -58,10 +56,8 @@ def _m_terms(nodes: Nodes, flow: Array, height: Array) -> tuple[Array, Array]:
 
     across = flux((flow[1:] + flow[:-1]) / 2, nodes[1:-1, :-1], nodes[1:-1, 1:])
     along = flux((flow[:, 1:] + flow[:, :-1]) / 2, nodes[:-1, 1:-1], nodes[1:, 1:-1])
-    across, along = (
-        jnp.pad(across, [(1, 1), (0, 0), (0, 0)]),
-        jnp.pad(along, [(0, 0), (1, 1), (0, 0)]),
-    )
+    across = jnp.pad(across, [(1, 1), (0, 0), (0, 0)])
+    along = jnp.pad(along, [(0, 0), (1, 1), (0, 0)])
     return (jnp.diff(along, axis=1) - jnp.diff(across, axis=0)).reshape(-1, 3), across[1:]
 
 
@@ -105,6 +101,5 @@ def forward_part(body: Body, reach: Array | float) -> Gauges:
     rows = np.arange(len(body.fluxes))
     inside, last = jnp.clip(reach - rows, 0, 1), jnp.maximum(1 - jnp.abs(reach - rows - 1), 0)
     area = 2 * (body.panels.area * jnp.repeat(inside, body.fluxes.shape[1]))[:, None]
-    return Gauges(
-        area * body.n, area * body.m + 2 * (last[:, None, None] * body.fluxes).reshape(-1, 3)
-    )
+    through_cut = 2 * (last[:, None, None] * body.fluxes).reshape(-1, 3)
+    return Gauges(area * body.n, area * body.m + through_cut)

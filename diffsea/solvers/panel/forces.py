@@ -52,9 +52,8 @@ def solve_speed(
         surface = lay_surface(hull, body, 2 * np.pi / omegas[0] ** 2, counts)
         return solve_surface(surface, body, gauges, omegas, speed)
 
-    return Solution(
-        body, gauges, jax.lax.map(on_surface, SLOWEST * jnp.exp(_span(speed) * steps)), speed
-    )
+    omegas = SLOWEST * jnp.exp(_span(speed) * steps)
+    return Solution(body, gauges, jax.lax.map(on_surface, omegas), speed)
 
 
 def _incident(points: Array, omega: Array, heading: Array) -> tuple[Array, Array, Array]:
@@ -85,16 +84,11 @@ def wave_forces(
     phi, by_x, by_y = (decay * part for part in _incident(body.panels.centre, omega, heading))
 
     def along(direction: Array) -> Array:
-        return (
-            by_x * direction[None, :, 0]
-            + by_y * direction[None, :, 1]
-            + k * phi * direction[None, :, 2]
-        )
+        x, y, z = direction.T[:, None]
+        return by_x * x + by_y * y + k * phi * z
 
-    on_hull, every = (
-        adjoints.hull.reshape(-1, *adjoints.hull.shape[2:]),
-        weights.reshape(omega.size, -1),
-    )
+    on_hull = adjoints.hull.reshape(-1, *adjoints.hull.shape[2:])
+    every = weights.reshape(omega.size, -1)
     pressure = -1j * encounter[:, None] * phi - speed * along(body.flow)
     force = pressure @ gauges.n - applied(along(normal), on_hull, every)
 

@@ -26,7 +26,7 @@ def _edge(a: Array, b: Array, du: Array, dv: Array, ends: Array) -> Array:
 
 
 def _rows(row: Callable[[Array], Any], points: Array) -> Any:
-    """`row` of each point, in batches that a gradient works out again rather than keep."""
+    """`row` of each point, in checkpointed batches, which bound the memory of a gradient."""
     count = -(-len(points) // _ROWS)
     padded = jnp.pad(points, [(0, _ROWS * count - len(points)), (0, 0)], "edge")
     found = jax.lax.map(jax.checkpoint(jax.vmap(row)), padded.reshape(count, _ROWS, 3))

@@ -103,9 +103,8 @@ def with_tail(nodes: Nodes, speed: Array, count: int) -> Nodes:
     u = np.arange(1, count + 1)[:, None] / count
     length = 0.012 + 0.088 * jnp.tanh((speed / 0.15) ** 2)
     x, y, z = nodes[-1].T[:, None]
-    return jnp.concatenate(
-        [nodes, jnp.stack([x - length * u, y * (1 - u**2), z * (1 - 0.8 * u**2)], 2)]
-    )
+    tail = jnp.stack([x - length * u, y * (1 - u**2), z * (1 - 0.8 * u**2)], axis=2)
+    return jnp.concatenate([nodes, tail])
 
 
 def _widening(first: Array | float, reach: Array, count: int) -> Float[Array, " edges"]:

@@ -69,9 +69,8 @@ class Surface(NamedTuple):
     def transposed(self, f: Array) -> Array:
         """The transpose of `convect`."""
         along, across = self.velocity * f.reshape(1, *self.velocity.shape[1:3], -1)
-        found = jnp.tensordot(self.by_x.T, along, 1) + jnp.einsum(
-            "kj,ikc->ijc", self.by_out, across
-        )
+        found = jnp.tensordot(self.by_x.T, along, 1)
+        found += jnp.einsum("kj,ikc->ijc", self.by_out, across)
         return found.reshape(f.shape)
 
 

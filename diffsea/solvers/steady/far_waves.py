@@ -62,10 +62,8 @@ class _Wave(NamedTuple):
         return jnp.stack([jnp.sum(fore * terms), jnp.sum((1 - fore) * terms)])
 
     def from_hull(self, nodes: Nodes, phi: Float[Array, "along girth"]) -> Array:
-        (k, kx, ky), ((x, y, z), source, (by_y, by_z)) = (
-            self,
-            _gauss_points(jnp.dstack([nodes, phi])),
-        )
+        k, kx, ky = self
+        (x, y, z), source, (by_y, by_z) = _gauss_points(jnp.dstack([nodes, phi]))
         vortex = (k * jnp.cos(ky * y) * by_y + ky * jnp.sin(ky * y) * by_z) / (1j * kx)
         return self.summed(x, jnp.exp(k * z) * (jnp.cos(ky * y) * source + vortex))
 
@@ -75,7 +73,7 @@ def _mean_over(span: Array) -> Array:
 
 
 def _kochin(flow: DoubleBody, waves: Potential, height: Cells, froude: Array, far: _Wave) -> Array:
-    """A of one side."""
+    """Kochin's function A of one side of the ship."""
     k, kx, ky = far
     phi = _on_nodes(_on_nodes((flow.steady.hull + waves.hull)[..., 0]).T).T
 
@@ -143,9 +141,9 @@ class Tangent(NamedTuple):
         return self.value + linear + _energies(lambda _: change, self.froudes, self.sterns)
 
 
-@stages.stage("the slopes of the ship's own waves")
+@stages.stage("the gradients of the ship's own waves")
 def tangent_at(hull: Nodes, froudes: Array, sterns: Array) -> Tangent:
     value, back = jax.vjp(partial(wave_making, sterns=sterns), hull, froudes)
-    slopes = jax.lax.map(back, jnp.eye(value.size).reshape(-1, *value.shape))
-    slopes = (slope.reshape(*value.shape, *slope.shape[1:]) for slope in slopes)
-    return Tangent(hull, froudes, sterns, value, *slopes)
+    gradients = jax.lax.map(back, jnp.eye(value.size).reshape(-1, *value.shape))
+    gradients = (gradient.reshape(*value.shape, *gradient.shape[1:]) for gradient in gradients)
+    return Tangent(hull, froudes, sterns, value, *gradients)

@@ -22,7 +22,7 @@ def sum_added_mass(
 
 
 def radiation(sums: Array, stern: Array, omega_e: Array, speed: Array) -> Radiation:
-    """From the sums at one encounter frequency."""
+    """The ship's radiation matrices, from `sum_added_mass` at one encounter frequency."""
     a0, a1, a2, aft = sums.T
     s = 1j * omega_e
     drift, turn = speed * aft * s, speed * aft * (s * stern - speed)

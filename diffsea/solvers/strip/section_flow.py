@@ -135,10 +135,8 @@ def solve_section(panels: Panels, k: Float[Array, " frequencies"]) -> SectionFlo
     present = girth * k.max() > 1e-5
     scale = jnp.where(present, girth, 1.0)
     arc = np.linspace(0, np.pi / 2, panels.y.size)
-    y, z = (
-        jnp.where(present, panels.y / scale, np.sin(arc)),
-        jnp.where(present, panels.z / scale, -np.cos(arc)),
-    )
+    y = jnp.where(present, panels.y / scale, np.sin(arc))
+    z = jnp.where(present, panels.z / scale, -np.cos(arc))
     slenderness = (jnp.mean(y**2) / 2e-3**2) ** 2
     weight = jnp.where(present, slenderness / (1 + slenderness), 0.0)
     # Keep the panels off the centre plane and the surface, where they would meet their images.

@@ -34,7 +34,7 @@ def _optional(value: ArrayLike | Sequence[float] | None) -> Array | None:
 
 
 def _inherited(fields: Keys, changes: Keys) -> Keys:
-    parts = np.asarray(fields["parts"]) if checks.is_concrete(fields) else fields["parts"]
+    parts = checks.array_module(fields).asarray(fields["parts"])
     values = (parts[..., 0, :] + 1j * parts[..., 1, :]).swapaxes(2, 3)
     return dict(
         values=values[:, :, [DOFS.index(dof) for dof in changes["dofs"] if dof in DOFS]],
@@ -125,8 +125,8 @@ class RAOTable(Vessel):
         angles, source, signs = rao_grid.whole_circle(np.ravel(np.asarray(headings, float)))
         rows = np.array([dofs.index(dof) if dof in dofs else 0 for dof in DOFS])
         signs = signs * np.isin(DOFS, dofs)[None]
-        given = np.asarray(values) if checks.is_concrete(values) else values
-        whole = given[:, source][:, :, rows] * signs[None, :, :, None]  # type: ignore[index]
+        given = checks.array_module(values).asarray(values)
+        whole = given[:, source][:, :, rows] * signs[None, :, :, None]
         with jax.ensure_compile_time_eval():
             whole = jnp.asarray(whole, jnp.result_type(complex)).swapaxes(2, 3)
             self.parts = jnp.stack([whole.real, whole.imag, safe.magnitude(whole)], axis=3)
@@ -280,10 +280,8 @@ class RAOTable(Vessel):
         )
 
     def raos(self, omega: Array, speed: Array, heading: Array) -> Complex[Array, "6 n"]:
-        weights = jnp.outer(
-            rao_grid.speed_weights(self.speeds, speed),
-            rao_grid.heading_weights(self.headings, heading),
-        )
+        by_speed = rao_grid.speed_weights(self.speeds, speed)
+        weights = jnp.outer(by_speed, rao_grid.heading_weights(self.headings, heading))
         right = jnp.clip(jnp.searchsorted(self.omega, omega), 1, self.omega.size - 1)
         start, end = self.omega[right - 1], self.omega[right]
         t = jnp.clip((omega - start) / (end - start), 0.0, 1.0)[:, None, None]

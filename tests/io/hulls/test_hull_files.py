@@ -10,7 +10,7 @@ from cases.study_files import run, run_json
 import diffsea
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.hull.geometry.hydrostatics import displaced_volume
+from diffsea.hull.geometry.hydrostatics import compute_hydrostatics
 from diffsea.io.hulls.formats import load_hull
 
 SERIES_60 = dict(
@@ -20,6 +20,10 @@ SERIES_60 = dict(
     waterline_spacing=7,
     half_beam=8.5,
 )
+
+
+def displaced_volume(hull, draft):
+    return compute_hydrostatics(hull, *np.array([draft, 0.0, 0.0, 1.0])).volume
 
 
 def written(folder, name, seed):
