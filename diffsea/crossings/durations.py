@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike
 from diffsea.crossings.levels import log_mean_rate, standardised
 from diffsea.crossings.pairs import Standardised, log_repeat_rate, return_rate, standardise
 from diffsea.errors import check_choice
-from diffsea.numerics import checks, normal
+from diffsea.numerics import checks, normal, sharding
 from diffsea.process.gaussian import Process, single_channel
 
 METHODS = ("approximation_2", "approximation_1", "rayleigh")
@@ -60,11 +60,12 @@ def _return_density(standard: Standardised, t: Array, first_only: bool) -> Array
             later = step * first @ jnp.roll(repeats[::-1], i + 1)
             return first.at[i].set(returns[i] - later), None
 
-        first = jax.lax.scan(advance, jnp.zeros(count), jnp.arange(count))[0]
+        first = sharding.scan(advance, jnp.zeros(count), jnp.arange(count))[0]
         density = jnp.where(lag < grid[-1], density - jnp.interp(lag, grid, returns - first), 0)
     return jnp.where(t > 0, standard.frequency * density.reshape(t.shape), 0)
 
 
+@sharding.auto_axes
 def duration_pdf(
     process: Process, t: ArrayLike, *, level: ArrayLike, method: str = "approximation_2"
 ) -> Array:

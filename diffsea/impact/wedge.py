@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, check_choice
 from diffsea.impact.entry import check_deadrise
-from diffsea.numerics import checks
+from diffsea.numerics import checks, sharding
 from diffsea.numerics.constants import GRAVITY, SEA_WATER
 
 Force = ArrayLike | Callable[[Array], ArrayLike]
@@ -75,6 +75,7 @@ def wedge_peak_pressure(
     return (np.pi / 2 / jnp.tan(deadrise) * velocity) ** 2 * rho / 2
 
 
+@sharding.auto_axes
 def wedge_entry(
     t: ArrayLike,
     *,
@@ -146,7 +147,7 @@ def _history(
             return (s, rate + dt / 6 * (first + 4 * middle + last)), None
 
         initial = (jnp.zeros_like(start), start)
-        s, rate = jax.lax.scan(advance, initial, jnp.arange(steps, dtype=start.dtype))[0]
+        s, rate = sharding.scan(advance, initial, jnp.arange(steps, dtype=start.dtype))[0]
         z = depth(s)
         wet = jnp.where(z < 0, 0.0, z)
         ratio = k * wet**2

@@ -18,7 +18,7 @@ from jaxtyping import Array, ArrayLike, Complex, Float
 from diffsea.hull.fittings.foils import Control, Foil
 from diffsea.hull.fittings.tank import UTank
 from diffsea.hull.loading.ship import Ship
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 from diffsea.numerics.replace import copied
 from diffsea.numerics.trig import cis, direction_cosines
 from diffsea.process.gaussian import Process
@@ -118,6 +118,7 @@ class Fittings(eqx.Module):
     g: Float[Array, ""]
 
     @classmethod
+    @sharding.auto_axes
     def of(cls, ship: Ship) -> "Fittings | None":
         if not (ship.foils or ship.tank):
             return None

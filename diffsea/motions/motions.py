@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike, Complex, Float
 from diffsea.errors import InputError, check_choice
 from diffsea.motions.fittings import gaussian_share
 from diffsea.motions.vessel import DOFS, Vessel
-from diffsea.numerics import checks, ranges
+from diffsea.numerics import checks, ranges, sharding
 from diffsea.numerics.trig import cis, direction_cosines
 from diffsea.process.gaussian import Process
 from diffsea.waves.dispersion import wave_number
@@ -49,12 +49,14 @@ class Motions(eqx.Module):
         self.vessel.require(dof)
         return self.process.channel(DOFS.index(dof))
 
+    @sharding.auto_axes
     def elevation(self, x: ArrayLike, y: ArrayLike = 0.0) -> Process:
         """The undisturbed wave elevation (m) at `x`, `y` (m), moving at the ship's mean speed."""
         cos, sin = direction_cosines(self.heading)
         along = (x - self.vessel.centre_of_gravity[0]) * cos + y * sin
         return self.process.with_transfer(cis(-wave_number(self.omega, self.vessel.g) * along))
 
+    @sharding.auto_axes
     def _displacement(self, at: Point) -> Complex[Array, "3 components"]:
         point = checks.real(at)
         if point.shape != (3,):
@@ -98,6 +100,7 @@ class Motions(eqx.Module):
         roll, pitch = self.vessel.g * self.process.transfer[3:5]
         return self.process.with_transfer(jnp.stack([pitch - forward, -port - roll, up]))
 
+    @sharding.auto_axes
     def _control(self, foil: str) -> tuple[Process, Array | None]:
         """The angle that is asked of a foil, and the limit that stops it."""
         fittings = self.vessel.with_hull("A foil's angle").fittings
@@ -114,12 +117,14 @@ class Motions(eqx.Module):
         share = 1.0 if limit is None else gaussian_share(demand.moment(0) / limit**2)
         return demand.with_transfer(share * demand.transfer)
 
+    @sharding.auto_axes
     def tank_level(self) -> Process:
         """The rise (m) of the water in the port leg of the ship's tank."""
         if not ((fittings := self.vessel.with_hull("A tank").fittings) and fittings.tank):
             raise InputError("The ship has no tank. Give it one.")
         return fittings.level(self.process)
 
+    @sharding.auto_axes
     def _girder_loads(self, x: ArrayLike) -> Complex[Array, "2 components"]:
         self.vessel.check_position(x)
         waves = self.omega, self.speed, self.heading

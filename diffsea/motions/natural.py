@@ -9,7 +9,7 @@ from diffsea.hull.loading.ship import Ship
 from diffsea.motions.equations import condense_roll
 from diffsea.motions.fittings import Fittings
 from diffsea.motions.flow import Flow
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, sharding, stages
 from diffsea.numerics.roots import find_root
 
 
@@ -25,6 +25,7 @@ def roll_stiffness(ship: Ship, h: Hydrostatics) -> Array:
     return ship.g * h.displacement * jnp.sqrt((h.gm + ship._loss_of_gm()) ** 2 + 1e-12)
 
 
+@sharding.auto_axes
 @stages.stage("the natural frequencies", light=True)
 def inertia_and_frequencies(ship: Ship, flow: Flow) -> tuple[Float[Array, "6"], Float[Array, "4"]]:
     """The masses, and ω² = C / (I + A(ω)) at rest.

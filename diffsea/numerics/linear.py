@@ -14,7 +14,7 @@ from jax.custom_batching import sequential_vmap
 from jax.scipy.linalg import lu_factor, lu_solve
 from jaxtyping import Array, Complex, Float
 
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 
 
 def _inverse(matrix: Float[Array, "n n"]) -> Float[Array, "n n"]:
@@ -32,7 +32,7 @@ def _inverse(matrix: Float[Array, "n n"]) -> Float[Array, "n n"]:
 
 def solve_positive(matrix: Float[Array, "n n"], rows: Float[Array, "m n"]) -> Float[Array, "m n"]:
     """Solve a symmetric positive definite system for each of `rows`."""
-    inverse = _inverse(jax.lax.stop_gradient(matrix))
+    inverse, rows = _inverse(jax.lax.stop_gradient(matrix)), sharding.varying(rows, lambda: matrix)
     return jax.lax.custom_linear_solve(
         lambda x: x @ matrix, rows, lambda _, b: b @ inverse, symmetric=True
     )
@@ -47,6 +47,7 @@ def solve_dense(
     def solve(_: object, b: Array, trans: int) -> Array:
         return sequential_vmap(lambda f, b: lu_solve(f, b, trans))(factors, b)
 
+    columns = sharding.varying(columns, lambda: matrix)
     solves = partial(solve, trans=0), partial(solve, trans=1)
     return jax.lax.custom_linear_solve(product or partial(jnp.matmul, matrix), columns, *solves)
 

@@ -1,6 +1,7 @@
 """The root finder. Roots have implicit derivatives of any order, and come with their residual."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -8,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 from diffsea.numerics.linear import solve_2x2
 
 Function = Callable[[Array], Array]
@@ -38,6 +39,7 @@ def _fixed(*values: ArrayLike) -> list[Array]:
 def _implicit(
     function: Function, start: Array, low: Array, high: Array, solve: Callable, tangent: Callable
 ) -> Root:
+    start = sharding.varying(start, lambda: (function(start), low, high))
     x, residual = jax.lax.custom_root(function, start, solve, tangent, has_aux=True)
     return Root(jnp.where((x > low) & (x < high), x, jax.lax.stop_gradient(x)), residual)
 
@@ -68,7 +70,7 @@ def find_root(
     the bracket is halved otherwise. A `start` and a guess at the `slope` there save evaluations.
     """
     low, high, start, slope = _fixed(low, high, (low + high) / 2 if start is None else start, slope)
-    tolerance = _tolerance(start)
+    tolerance, start = _tolerance(start), sharding.varying(start, lambda: slope)
 
     def advance(f: Function, s: _Search) -> _Search:
         value = f(s.x)
@@ -103,10 +105,11 @@ def find_root(
 
     def solve(f: Function, x: Array) -> tuple[Array, Array]:
         far, begun = jnp.full_like(x, np.inf), jnp.zeros((), int)
+        first = _Search(x, x, far, -far, far, far, far, jnp.zeros(x.shape, bool), begun)
         found = jax.lax.while_loop(
             lambda s: ~s.done.all() & (s.number < _MOST_STEPS),
             lambda s: advance(f, s),
-            _Search(x, x, far, -far, far, far, far, jnp.zeros(x.shape, bool), begun),
+            sharding.varying(first, lambda: x),
         )
         return found.x, found.value
 
@@ -116,9 +119,9 @@ def find_root(
     return _implicit(function, start, low, high, solve, tangent)
 
 
-def _newton_step(linear: Function, miss: Float[Array, "2"]) -> Float[Array, "2"]:
-    """It is zero where the Jacobian is singular."""
-    jacobian = jax.vmap(linear, out_axes=1)(jnp.eye(2, dtype=miss.dtype))
+def _newton_step(units: Array, linear: Function, miss: Float[Array, "2"]) -> Float[Array, "2"]:
+    """The step is zero where the Jacobian is singular. `units` is the identity matrix."""
+    jacobian = jax.vmap(linear, out_axes=1)(units)
     (p, q), (r, s) = jacobian
     usable = jnp.abs(p * s - q * r) > 1e-8
     return usable * solve_2x2(jnp.where(usable, jacobian, np.eye(2)), miss)
@@ -130,21 +133,22 @@ def find_root_pair(function: Function, low: ArrayLike, high: ArrayLike) -> Root:
     The unknowns and the equations should be of order one. No step is longer than 1.
     """
     low, high, start = _fixed(low, high, jnp.zeros(2))
+    newton_step = partial(_newton_step, sharding.varying(jnp.eye(2), lambda: function(start)))
 
     def solve(f: Function, x: Array) -> tuple[Array, Array]:
         def advance(state: tuple) -> tuple:
             x, _, _, count = state
             miss, linear = jax.linearize(f, x)
-            moved = jnp.clip(x - jnp.tanh(_newton_step(linear, miss)), low, high)
+            moved = jnp.clip(x - jnp.tanh(newton_step(linear, miss)), low, high)
             return moved, miss, jnp.abs(moved - x).max(), count + 1
 
         return jax.lax.while_loop(
             lambda state: (state[2] > _tolerance(x)) & (state[3] < _MOST_STEPS),
             advance,
-            (x, x, jnp.ones_like(x[0]), jnp.zeros((), int)),
+            sharding.varying((x, x, jnp.ones_like(x[0]), jnp.zeros((), int)), lambda: x),
         )[:2]
 
-    return _implicit(function, start, low, high, solve, _newton_step)
+    return _implicit(function, start, low, high, solve, newton_step)
 
 
 def polynomial_roots(polynomial: Callable[[Array, Array], Array], degree: int) -> Array:
@@ -165,6 +169,7 @@ def polynomial_roots(polynomial: Callable[[Array, Array], Array], degree: int) -
 
     turns = np.arange(degree)
     start = jnp.asarray(np.geomspace(0.3, 3, degree) * np.exp(2.4j * turns + 0.7j))
+    start = sharding.varying(start, lambda: newton(start[0]))
     roots = jax.lax.stop_gradient(jax.lax.fori_loop(0, _ABERTH_STEPS, repelled, start))
     # These steps carry the derivatives. Several are needed, since the coefficients drift.
     return jax.lax.fori_loop(0, 4, lambda _, z: z - jax.vmap(newton)(z), roots)

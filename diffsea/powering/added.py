@@ -13,7 +13,7 @@ from diffsea.motions.cautions import Findings, warn_of
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.trig import cis, direction_cosines
 from diffsea.powering.form import Form, measure_form
@@ -111,6 +111,7 @@ def per_wave(
     return safe.joined(angle, 3 / 8 * np.pi, np.pi / 8, own, fitted)
 
 
+@sharding.auto_axes
 @partial(jax.jit, static_argnames="method")
 def per_component(motions: Motions, method: str, speed: Array | None = None) -> Array:
     """`per_wave` for the components of these motions' sea, at their speed or at another."""
@@ -150,6 +151,7 @@ def _regular(
     return found.reshape(omega.shape), diagnose_regular(vessel, omega, speed, heading)
 
 
+@sharding.auto_axes
 def added_resistance(
     ship: Ship | Vessel,
     omega: ArrayLike,

@@ -13,7 +13,7 @@ from diffsea.errors import InputError, check_choice, warn
 from diffsea.hull.fittings.damping import VISCOSITY
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, stages
+from diffsea.numerics import checks, ranges, sharding, stages
 from diffsea.numerics.replace import copied
 from diffsea.numerics.spline import monotone_rise
 from diffsea.powering import holtrop
@@ -215,6 +215,7 @@ def friction_coefficient(reynolds: Array) -> Array:
     return 0.075 / (jnp.log10(jnp.hypot(reynolds, 1e3)) - 2) ** 2
 
 
+@sharding.auto_axes
 @checks.takes_lists
 def resistance(
     ship: Ship | Vessel,

@@ -11,7 +11,7 @@ from jaxtyping import Array
 
 from diffsea.hull.geometry.profile import Profile
 from diffsea.hull.loading.ship import Ship
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, sharding, stages
 
 
 class Form(NamedTuple):
@@ -68,6 +68,7 @@ def _to_shoulder(run: Array, breadth: Array) -> Array:
     return run @ (1 - jnp.where(rise > 1e-3, mean, (reached[1:] + reached[:-1]) / 2))
 
 
+@sharding.auto_axes
 def measure_form(ship: Ship) -> Form:
     return _form(ship._measured())
 

@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks, ranges
+from diffsea.numerics import checks, ranges, sharding
 from diffsea.numerics.constants import SEA_WATER
 from diffsea.numerics.roots import find_root
 
@@ -86,6 +86,7 @@ class Propeller(eqx.Module):
         a, b, c, d = sizes @ np.eye(4)[powers[:, 0]]
         return a + advance_ratio * (b + advance_ratio * (c + advance_ratio * d))
 
+    @sharding.auto_axes
     @checks.takes_lists
     def working_point(
         self, thrust: ArrayLike, advance_speed: ArrayLike, rho: ArrayLike = SEA_WATER

@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError, check_choice
 from diffsea.hull.loading.ship import Ship
-from diffsea.numerics import checks, ranges, safe
+from diffsea.numerics import checks, ranges, safe, sharding
 from diffsea.numerics.roots import find_root
 from diffsea.numerics.spline import spline_weights
 from diffsea.numerics.trig import direction_cosines
@@ -153,6 +153,7 @@ class Plant(eqx.Module):
         """The end of every search for a speed: a Froude number of 1."""
         return jnp.sqrt(self.ship.g * self.form.length)
 
+    @sharding.auto_axes
     @jax.jit
     def _speed_at(self, power: ArrayLike, forces: Array | None, top: ArrayLike) -> Array:
         def lack(speed: Array) -> Array:

@@ -11,7 +11,7 @@ from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe, stages
+from diffsea.numerics import checks, safe, sharding, stages
 from diffsea.numerics.replace import copied
 from diffsea.powering import added
 from diffsea.powering.propulsion import Plant, Powering
@@ -39,12 +39,14 @@ def weather(plant: Plant, motions: Motions, speed: Array | None = None) -> Array
     return wind + added.in_sea(motions, plant.powering.added_method, speed)
 
 
+@sharding.auto_axes
 @stages.stage("the power")
 def power_in(motions: Motions, powering: Powering) -> Array:
     plant = Plant(motions.vessel.with_hull("Power").ship, powering)
     return plant.power(motions.speed, weather(plant, motions))
 
 
+@sharding.auto_axes
 @stages.stage("the attainable speed")
 def calm_and_attainable(
     vessel: HullVessel, sea: Sea | None, powering: Powering, heading: ArrayLike
@@ -76,6 +78,7 @@ def warn_of_speed(
         respond(vessel, sea, speed=speed, heading=heading)
 
 
+@sharding.auto_axes
 def power(
     ship: Ship | Vessel,
     sea: Sea | None,

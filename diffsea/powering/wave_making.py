@@ -9,7 +9,7 @@ from jaxtyping import Array, ArrayLike
 from diffsea.errors import InputError, warn
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, stages
+from diffsea.numerics import checks, sharding, stages
 from diffsea.powering.calm import Numbers, Resistance, resistance
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.steady.far_waves import wave_making
@@ -61,6 +61,7 @@ def _wave_resistance(ship: Ship, speed: Array, sterns: Array, *, along: int) -> 
     return force * found.reshape(speed.shape + sterns.shape)
 
 
+@sharding.auto_axes
 def wave_resistance(
     ship: Ship | Vessel, *, speed: Numbers, stern_weight: Numbers = STERN, panels: int = PANELS
 ) -> Array:

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import equinox as eqx
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float
 
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.process.gaussian import Process, single_channel
 from diffsea.simulation.histories import BLOCK, sample_count, simulator, time_step
 
@@ -88,7 +87,7 @@ def runs(flags: Array, count: int, steps: ArrayLike) -> Array:
         since, length = state[0] + 1, jnp.where(state[0] + 1 <= steps, state[1], 0) + flag
         return (jnp.where(flag, 0, since), length), flag & (length >= count)
 
-    return jax.lax.scan(advance, (jnp.zeros((), int), jnp.zeros((), int)), flags)[1]
+    return sharding.scan(advance, (jnp.zeros((), int), jnp.zeros((), int)), flags)[1]
 
 
 def flag_block(detect: Detector, before: Array, block: Array, step: Array) -> Array:
@@ -96,6 +95,7 @@ def flag_block(detect: Detector, before: Array, block: Array, step: Array) -> Ar
     return detect(jnp.concatenate([before, block], axis=1), step)[-BLOCK:]
 
 
+@sharding.auto_axes
 def count_events(
     process: Process,
     detect: Detector,
@@ -114,17 +114,18 @@ def count_events(
     samples = sample_count(duration, step)
     source = simulator(process, checks.real(step), seed)
 
-    def advance(index: Array, state: tuple[Array, Tally]) -> tuple[Array, Tally]:
+    def advance(state: tuple[Array, Tally], index: Array) -> tuple[tuple[Array, Tally], None]:
         block, sample = source.block(index), index * BLOCK + np.arange(BLOCK)
         flags = flag_block(detect, state[0], block, source.step) & (sample > 0)
-        return block, state[1].add(flags, sample < samples)
+        return (block, state[1].add(flags, sample < samples)), None
 
     # The history before t = 0 is taken as still at its first value.
     start = jnp.broadcast_to(source.block(0)[:, :1], (process.channels, BLOCK))
-    _, tally = jax.lax.fori_loop(0, -(-samples // BLOCK), advance, (start, Tally()))
+    (_, tally), _ = sharding.scan(advance, (start, Tally()), jnp.arange(-(-samples // BLOCK)))
     return tally.count(samples * step)
 
 
+@sharding.auto_axes
 def count_crossings(
     process: Process,
     *,

@@ -16,7 +16,7 @@ from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.numerics import checks
+from diffsea.numerics import checks, sharding
 from diffsea.numerics.linear import semidefinite_factor
 from diffsea.process.gaussian import Process
 
@@ -97,6 +97,7 @@ def sample_count(duration: float, step: float) -> int:
     return round(duration / step)
 
 
+@sharding.auto_axes
 def simulate(
     process: Process, *, duration: float, step: float | None = None, seed: ArrayLike = 0
 ) -> Record:

@@ -12,7 +12,7 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from diffsea.crossings.pairs import Standardised
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 from diffsea.numerics.spline import b_spline
 from diffsea.numerics.trig import cos_sin
 
@@ -65,7 +65,7 @@ def _count(standard: Standardised, modes: Array, batch: Array) -> Float[Array, "
 
     start = jnp.ones(_PATHS), jnp.zeros(_PATHS)
     rising = jax.nn.sigmoid(v[1:] / softness + 6)
-    first: Array = jax.lax.scan(advance, start, (crossings, rising))[1]
+    first: Array = sharding.scan(advance, start, (crossings, rising))[1]
     return jnp.stack([first.sum(axis=1), crossings.sum(axis=1)])
 
 

@@ -22,7 +22,7 @@ from jaxtyping import Array, ArrayLike
 
 from diffsea.crossings.pairs import Standardised, log_repeat_rate, standardise
 from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.quadrature import running_integral, trapezoid_weights
 from diffsea.numerics.roots import find_root
 from diffsea.process.gaussian import Process, single_channel
@@ -97,6 +97,7 @@ def conditional_rate(
     return jnp.exp(log)
 
 
+@sharding.auto_axes
 def interval_pdf(
     process: Process,
     t: ArrayLike,
@@ -118,6 +119,7 @@ def interval_pdf(
     return _intervals(process, draft, threshold_velocity, method, shortest).pdf(checks.real(t))
 
 
+@sharding.auto_axes
 def interval_cdf(
     process: Process,
     t: ArrayLike,
@@ -139,6 +141,7 @@ def interval_cdf(
     return _intervals(process, draft, threshold_velocity, method, shortest).cdf(checks.real(t))
 
 
+@sharding.auto_axes
 def interval_moments(
     process: Process,
     *,
@@ -159,6 +162,7 @@ def interval_moments(
     return _intervals(process, draft, threshold_velocity, method, shortest).moments()
 
 
+@sharding.auto_axes
 def log_burst_probability(
     process: Process,
     within: ArrayLike,
@@ -203,6 +207,7 @@ def burst_probability(
     return jnp.exp(log_burst_probability(process, within, count=count, method=method, **levels))
 
 
+@sharding.auto_axes
 @partial(jax.jit, static_argnames="depleted")
 def _first_peak(standard: Standardised, depleted: bool) -> Array:
     t = 2 * np.pi * np.linspace(0, 2.5, 126)

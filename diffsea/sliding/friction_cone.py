@@ -12,7 +12,7 @@ import numpy as np
 from jax.scipy.special import logsumexp
 from jaxtyping import Array
 
-from diffsea.numerics import normal, safe
+from diffsea.numerics import normal, safe, sharding
 from diffsea.numerics.constants import table
 from diffsea.numerics.linear import cholesky_3x3
 from diffsea.numerics.quadrature import gauss
@@ -81,4 +81,4 @@ def log_crossing_rate(process: Process, mu: Array, heel: Array, g: Array, toward
         floor = 0.5 * jax.nn.sigmoid(jnp.log(weights @ (length / s**2)) - 2)
         return cholesky_3x3(moments + floor * np.eye(3)), logsumexp(terms)
 
-    return jax.lax.scan(refine, jnp.eye(3), length=4)[1][-1] - 3 * normal.LOG_ROOT_TWO_PI
+    return sharding.scan(refine, jnp.eye(3), length=4)[1][-1] - 3 * normal.LOG_ROOT_TWO_PI

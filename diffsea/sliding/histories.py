@@ -5,13 +5,12 @@ Forces are the three channels of `Motions.force_estimators`, in m/s², by channe
 
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.constants import GRAVITY
 
 
@@ -78,5 +77,5 @@ def long_slide_flags(
         return (after, jnp.where(after == 0, 0.0, further)), way * passes
 
     still = jnp.zeros((), forces.dtype)
-    ways = jax.lax.scan(advance, (still, still), (forces[:, 1:] + forces[:, :-1]).T / 2)[1]
+    ways = sharding.scan(advance, (still, still), (forces[:, 1:] + forces[:, :-1]).T / 2)[1]
     return ways != 0 if direction is None else ways == (1 if direction == "starboard" else -1)

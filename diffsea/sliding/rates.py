@@ -15,7 +15,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea import crossings
 from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.constants import GRAVITY
 from diffsea.numerics.quadrature import gauss
 from diffsea.process.gaussian import Process
@@ -110,6 +110,7 @@ def longitudinal_is_small(process: Process) -> Array:
     return process.moment(0)[0] <= process.moment(0)[1] / 4
 
 
+@sharding.auto_axes
 def log_rate(
     process: Process,
     *,

@@ -21,7 +21,7 @@ from jaxtyping import Array, ArrayLike
 from diffsea import crossings
 from diffsea.crossings import durations
 from diffsea.crossings.levels import log_mean_rate
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.constants import GRAVITY
 from diffsea.numerics.quadrature import gauss
 from diffsea.numerics.roots import find_root
@@ -64,6 +64,7 @@ def _stopping_phase(c: Array, ratio: Array) -> Array:
     return find_root(lambda theta: _stopping_at(theta, ratio)[0] - c, _SHORTEST, _LONGEST).value
 
 
+@sharding.auto_axes
 @jax.jit
 @partial(jnp.vectorize, signature="(),(),(),()->(),()")
 def _slide(amplitude: Array, omega: Array, static: Array, dynamic: Array) -> tuple[Array, Array]:
@@ -131,6 +132,7 @@ def regular_duration(
     return _slide(*_with_thresholds(amplitude, omega, (mu_static, mu_dynamic), heel, g))[1]
 
 
+@sharding.auto_axes
 def mean_slide_duration(
     process: Process,
     *,
@@ -177,6 +179,7 @@ def _overshoot(distance: Array, omega: Array, static: Array, dynamic: Array) -> 
     return jnp.where(reach > 0, jnp.maximum(_stopping_at(theta, ratio)[0], 0.0), 0.0)
 
 
+@sharding.auto_axes
 @checks.takes_lists
 def regular_amplitude(
     distance: ArrayLike,
@@ -208,6 +211,7 @@ def _log_side_rate(side: Process, distance: Array, static: Array, dynamic: Array
     return crossings.log_rate(side, level=static) - np.pi / 4 * ratio**2
 
 
+@sharding.auto_axes
 def log_long_slide_rate(
     process: Process,
     distance: ArrayLike,

@@ -13,7 +13,7 @@ from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import RAO_AMPLITUDE_DEG
 from diffsea.motions.sea_grid import solve_grid
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, stages
+from diffsea.numerics import checks, ranges, sharding, stages
 from diffsea.numerics.replace import copied
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import Solver
@@ -60,6 +60,7 @@ def _girder_raos(
     return found.reshape(2, *omega.shape), diagnose_regular(vessel, omega, speed, heading)
 
 
+@sharding.auto_axes
 def raos(
     ship: Ship | Vessel,
     omega: ArrayLike,
@@ -99,6 +100,7 @@ def raos(
     return values
 
 
+@sharding.auto_axes
 def girder_raos(
     ship: Ship | Vessel,
     omega: ArrayLike,
@@ -129,6 +131,7 @@ def _respond(vessel: Vessel, sea: Sea, speed: Array, heading: Array) -> tuple[Mo
     return motions, diagnose(motions, sea)
 
 
+@sharding.auto_axes
 def respond(
     ship: Ship | Vessel,
     sea: Sea,

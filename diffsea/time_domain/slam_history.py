@@ -11,7 +11,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, check_choice
 from diffsea.hull.loading.ship import Ship
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.quadrature import gauss
 from diffsea.solvers.choice import as_vessel
 from diffsea.solvers.settings import Solver
@@ -42,6 +42,7 @@ class History(eqx.Module):
     slam_peak: Float[Array, ""]  # of `slam_acceleration`
 
 
+@sharding.auto_axes
 def simulate(
     ship: Ship | StripModel,
     omega: ArrayLike,

@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
 
+from diffsea.numerics import sharding
 from diffsea.time_domain.large_motions import Equations
 
 
@@ -40,7 +41,7 @@ def march(
         found = _step(accelerate, equations, dt, t, state)
         return found[:4], jnp.concatenate([state, found[4:]]).reshape(4, 2)
 
-    return jax.lax.scan(advance, start.ravel(), time.ravel())[1]
+    return sharding.scan(advance, start.ravel(), time.ravel())[1]
 
 
 @march.defjvp
@@ -65,4 +66,6 @@ def _march_jvp(accelerate: Callable, primals: tuple, tangents: tuple) -> tuple[A
 
     jacobians = everywhere(jax.jacfwd(step, argnums=3), equations, dt, time)
     direct = jax.jvp(partial(everywhere, step), (equations, dt, time), (d_equations, d_dt, d_time))
-    return path, jax.lax.scan(carry, d_start.ravel(), (jacobians, direct[1]))[1].reshape(path.shape)
+    return path, sharding.scan(carry, d_start.ravel(), (jacobians, direct[1]))[1].reshape(
+        path.shape
+    )

@@ -11,6 +11,7 @@ from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.constants import GRAVITY
+from diffsea.numerics.exporting import exportable
 from diffsea.waves.spectra import Jonswap, Spectrum, Tabulated
 
 Band = ArrayLike | Sequence[ArrayLike]
@@ -42,6 +43,7 @@ def sector_widths(directions: ArrayLike) -> Array:
     return ((ahead + jnp.roll(behind, 1)) / 2)[jnp.argsort(order)]
 
 
+@exportable
 class WaveSystem(eqx.Module):
     spectrum: Spectrum
     direction: Float[Array, ""]
@@ -73,6 +75,7 @@ class WaveSystem(eqx.Module):
         return self.directions(count)[1][index] * self.spectrum.variance(omega, width, band)
 
 
+@exportable
 class DirectionalSystem(WaveSystem):
     """A measured spread. Each sector is shared between the two nearest solved directions."""
 
@@ -90,6 +93,7 @@ class DirectionalSystem(WaveSystem):
         return sector.variance(omega, width, band)
 
 
+@exportable
 class Sea(eqx.Module):
     """A stationary irregular sea, for `respond`.
 

@@ -11,6 +11,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError
 from diffsea.numerics import checks, ranges, safe
+from diffsea.numerics.exporting import exportable
 from diffsea.numerics.quadrature import gauss, running_integral
 
 PERIODS = ("tp", "tz", "t1", "t0m1")
@@ -59,6 +60,7 @@ def peak_period(kind: str, period: ArrayLike, gamma: ArrayLike) -> Array:
     return period * {"tz": jnp.sqrt(m2 / m0), "t1": m1 / m0, "t0m1": m0 / below}[kind]
 
 
+@exportable
 class Jonswap(Spectrum):
     """Scaled so that 4 √m₀ is exactly `hs`. With γ = 1 it is the Bretschneider spectrum."""
 
@@ -103,6 +105,7 @@ def energy_below(omega: Array, table_omega: Array, table_density: Array) -> Arra
     return passed @ (step * table_density[:-1]) + passed**2 @ (step * jnp.diff(table_density) / 2)
 
 
+@exportable
 class Tabulated(Spectrum):
     """Linear between the points, and zero outside them."""
 

@@ -16,7 +16,7 @@ from diffsea.crossings.levels import standardised
 from diffsea.errors import check_choice
 from diffsea.hull.geometry.hydrostatics import station_areas
 from diffsea.motions.motions import Motions
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.quadrature import without_gaps
 from diffsea.numerics.replace import copied
 from diffsea.numerics.roots import find_root
@@ -77,6 +77,7 @@ def peak_ratio(
     return ratio
 
 
+@sharding.auto_axes
 @jax.jit
 def _log_exceedance(motions: Motions, moment: Array, x: Array, sign: Array) -> Array:
     wave = motions.bending_moment(x)

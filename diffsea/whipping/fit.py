@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike
 
 from diffsea.errors import InputError
-from diffsea.numerics import checks
+from diffsea.numerics import checks, sharding
 from diffsea.numerics.linear import solve_positive
 from diffsea.whipping.peaks import log_peak_pdf
 
@@ -55,7 +55,7 @@ def _maximise(peaks: Array, wave_std: Array | None, decay: Array) -> tuple[Array
         return (jnp.where(better, trial, p), damping), here
 
     starts = jnp.array([[0.0, -2.0, -2.0], [-1.5, 0.5, -2.0], [1.0, 0.0, 0.0]])
-    climbed = jax.vmap(lambda p: jax.lax.scan(climb, (p, jnp.array(0.01)), length=60))
+    climbed = jax.vmap(lambda p: sharding.scan(climb, (p, jnp.array(0.01)), length=60))
     (ends, _), heights = climbed(starts)
     best = jax.lax.stop_gradient(ends[jnp.argmax(heights[:, -1])])
 
@@ -66,6 +66,7 @@ def _maximise(peaks: Array, wave_std: Array | None, decay: Array) -> tuple[Array
     return best, _log_densities(best, peaks, wave_std, decay).sum()
 
 
+@sharding.auto_axes
 def fit_peaks(
     peaks: ArrayLike,
     *,

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, check_choice
-from diffsea.numerics import checks
+from diffsea.numerics import checks, sharding
 from diffsea.numerics.quadrature import running_integral, trapezoid_weights
 
 POINTS = 201
@@ -107,7 +107,7 @@ def _mode(mass: Array, stiffness: Array, free: bool) -> tuple[Array, Array, Arra
         size = jnp.sqrt(weights @ bent**2)
         return bent / size, 1 / size
 
-    shape, squares = jax.lax.scan(improve, supported(x**2), length=16)
+    shape, squares = sharding.scan(improve, supported(x**2), length=16)
     return shape, bending(shape), squares[-1]
 
 

@@ -10,7 +10,7 @@ from jaxtyping import Array, ArrayLike, Float
 from diffsea.hull.loading.ship import Ship
 from diffsea.impact.entry import Entry, section_entry
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.trig import cos_sin
 from diffsea.process.gaussian import Process, single_channel
@@ -21,6 +21,7 @@ from diffsea.whipping.slepian import covariances, entry_level, level_and_speed
 _STRIPS, _STEPS = 40, 160
 
 
+@sharding.auto_axes
 def hull_beam(
     ship: Ship | Vessel,
     *,
@@ -110,6 +111,7 @@ def _first_peaks(
     return jax.vmap(impulse)(speeds)
 
 
+@sharding.auto_axes
 def first_peak(
     ship: Ship,
     beam: GirderMode,

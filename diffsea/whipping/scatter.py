@@ -17,7 +17,7 @@ from diffsea.crossings.levels import log_mean_rate
 from diffsea.errors import check_choice
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
-from diffsea.numerics import constants, safe
+from diffsea.numerics import constants, safe, sharding
 from diffsea.numerics.trig import cos_sin
 from diffsea.process.gaussian import Process
 from diffsea.whipping import pulse
@@ -84,6 +84,7 @@ def _impacts(ship: Ship, beam: GirderMode, bow: Process, along: Process, x: Arra
     return Impacts(known, drawn, cycles + log_weights, peaks)
 
 
+@sharding.auto_axes
 def predict_slams(
     motions: Motions,
     beam: GirderMode,

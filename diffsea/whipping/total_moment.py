@@ -15,7 +15,7 @@ from jaxtyping import Array, ArrayLike, Float
 
 from diffsea import crossings
 from diffsea.crossings.levels import log_design_rate
-from diffsea.numerics import checks, normal, safe
+from diffsea.numerics import checks, normal, safe, sharding
 from diffsea.numerics.quadrature import gauss
 from diffsea.numerics.roots import find_root
 from diffsea.process.gaussian import Process, single_channel
@@ -128,6 +128,7 @@ def total_rate(wave: Process, moment: ArrayLike, *, slams: Slams | None = None) 
     return jnp.exp(log_total_rate(wave, moment, slams=slams))
 
 
+@sharding.auto_axes
 @jax.jit
 def moment_at_rate(log_rate: Array, wave: Process, slams: Slams | None) -> Array:
     """The moment that is passed exp(`log_rate`) times a second."""

@@ -9,11 +9,13 @@ from jaxtyping import Array, ArrayLike, Float
 from diffsea.errors import InputError
 from diffsea.hull.fittings.decay import fitted, peaks_of
 from diffsea.numerics import checks, ranges
+from diffsea.numerics.exporting import exportable
 
 VISCOSITY = 1.14e-6
 Numbers = ArrayLike | Sequence[ArrayLike]
 
 
+@exportable
 class Ikeda(eqx.Module):
     """Viscous roll damping from friction, eddies, lift and bilge keels, for `Ship.roll_damping`.
 
@@ -40,6 +42,7 @@ class Ikeda(eqx.Module):
         self.bilge_keel_height, self.bilge_keel_length = sizes
 
 
+@exportable
 class BareHull(Ikeda):
     """The damping of a ship that was given none."""
 
@@ -47,6 +50,7 @@ class BareHull(Ikeda):
         super().__init__()
 
 
+@exportable
 class DecayDamping(eqx.Module):
     """Roll damping from free decay tests, for `Ship.roll_damping`.
 

@@ -12,6 +12,7 @@ from diffsea import sizes
 from diffsea.errors import InputError, check_choice, located
 from diffsea.numerics import checks, ranges, safe
 from diffsea.numerics.constants import GRAVITY
+from diffsea.numerics.exporting import exportable
 
 Point = ArrayLike | Sequence[ArrayLike]
 # An autopilot's times, in those that the ship takes to run its length. A loop that is tuned in
@@ -39,6 +40,7 @@ def _point(name: str, value: Point) -> Float[Array, "3"]:
     return point
 
 
+@exportable
 class Control(eqx.Module):
     """How a `Foil` is turned: angle = motion × (gain + rate_gain s) / (1 + lag s), for s = iωe.
 
@@ -88,6 +90,7 @@ class Control(eqx.Module):
         return rate, lag if self.lag is None else self.lag
 
 
+@exportable
 class Foil(eqx.Module):
     """A lifting surface, for `Ship.foils`. `Foil.rudder`, `Foil.skeg` and `Foil.fins` are plainer.
 

@@ -8,8 +8,10 @@ from diffsea.errors import InputError, located
 from diffsea.hull.fittings.foils import optional
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.numerics import checks, ranges
+from diffsea.numerics.exporting import exportable
 
 
+@exportable
 class UTank(eqx.Module):
     """A passive U-tube tank across the ship, for `Ship.tank`. Lengths are in m.
 

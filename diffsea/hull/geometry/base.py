@@ -7,7 +7,7 @@ from jaxtyping import Array, ArrayLike, Bool, Float, Int
 
 from diffsea.hull.geometry import padding
 from diffsea.hull.geometry.profile import Profile, find_profile, profile_of
-from diffsea.numerics import checks, safe
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.replace import copied
 
 
@@ -42,16 +42,19 @@ class Geometry(eqx.Module):
         own = safe.smoothstep((safe.sqrt(change**2) - np.log(1.3)) / np.log(2 / 1.3))
         return self.unscaled_length * jnp.exp(own * change)
 
+    @sharding.auto_axes
     @checks.takes_lists
     def keel_height(self, x: ArrayLike) -> Array:
         """Height (m) of the keel above the baseline, at `x` m from the aft perpendicular."""
         return jnp.interp(x, self.x, self.profile.keel)
 
+    @sharding.auto_axes
     @checks.takes_lists
     def deck_height(self, x: ArrayLike) -> Array:
         """Height (m) of the deck edge above the baseline, at `x` m from the aft perpendicular."""
         return jnp.interp(x, self.x, self.profile.deck)
 
+    @sharding.auto_axes
     @checks.takes_lists
     def deck_half_breadth(self, x: ArrayLike) -> Array:
         """Half-breadth (m) of the deck edge, at `x` m from the aft perpendicular."""

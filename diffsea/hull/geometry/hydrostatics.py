@@ -8,7 +8,7 @@ from jaxtyping import Array, Float, Scalar
 from diffsea.hull.geometry.base import Geometry, padded
 from diffsea.hull.geometry.sections import wetted_section
 from diffsea.hull.geometry.wetted import WettedHull, waterline_height, wetted_hull
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, sharding, stages
 from diffsea.numerics.quadrature import moment_weights
 
 
@@ -56,6 +56,7 @@ def station_areas(
     return clip(hull.y, hull.z - waterline[:, None], hull.length_pp).area
 
 
+@sharding.auto_axes
 def compute_hydrostatics(
     hull: Geometry, draft: Array, trim: Array, kg: Array, rho: Array
 ) -> Hydrostatics:

@@ -14,6 +14,7 @@ from diffsea.hull.geometry.base import Geometry
 from diffsea.hull.geometry.resampling import resampled
 from diffsea.hull.shape.variables import VARIABLES, reshaped
 from diffsea.numerics import checks, ranges
+from diffsea.numerics.exporting import exportable
 
 
 def rising(contour: np.ndarray) -> np.ndarray:
@@ -28,6 +29,7 @@ def by_station(x: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, list[np.n
     return stations, np.split(points[order], starts[1:])
 
 
+@exportable
 class Hull(Geometry):
     """The offsets of the port half of a symmetric monohull, in m.
 

@@ -12,7 +12,7 @@ import numpy as np
 from jaxtyping import Array, Bool, Float
 
 from diffsea.hull.geometry import padding
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, sharding, stages
 
 # A segment that runs inwards and rises less than this is deck, and not side.
 DECK_SLOPE = 0.35
@@ -66,6 +66,7 @@ def _nearest_ahead(known: Bool[Array, " stations"]) -> Array:
     return known.size - 1 - _nearest(known[::-1])[::-1]
 
 
+@sharding.auto_axes
 def find_profile(x: Float[Array, " stations"], y: Offsets, z: Offsets) -> Profile:
     if (source := padding.sources(y, z, x)) is None:
         return profile_of(x, y, z)

@@ -14,7 +14,7 @@ from jaxtyping import Array, ArrayLike, Bool, Float
 from diffsea.hull.geometry.base import Geometry
 from diffsea.hull.geometry.profile import last_true
 from diffsea.hull.geometry.sections import Section, wetted_section
-from diffsea.numerics import safe, stages
+from diffsea.numerics import safe, sharding, stages
 from diffsea.numerics.quadrature import to_nodes, trapezoid_weights
 
 # Fractions of Lpp. The lowest layer of each station is taken as a trapezium of equal area and
@@ -168,6 +168,7 @@ def _ends(x: Nodes, depth: Nodes) -> tuple[Nodes, Array, Float[Array, "stations 
     return nodes, jnp.concatenate([inner, outer]), blend, out
 
 
+@sharding.auto_axes
 @stages.stage("the wetted hull", light=True)
 def wetted_hull(hull: Geometry, draft: Array, trim: Array) -> WettedHull:
     profile, length = hull.profile, hull.length_pp

@@ -9,7 +9,7 @@ from diffsea.errors import InputError, warn
 from diffsea.hull.geometry.base import Geometry, padded
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.geometry.wetted import waterline_height, wetted_hull
-from diffsea.numerics import checks, ranges, safe, stages
+from diffsea.numerics import checks, ranges, safe, sharding, stages
 from diffsea.numerics.quadrature import moment_weights
 from diffsea.numerics.roots import find_root, find_root_pair
 
@@ -54,6 +54,7 @@ def check_loading(
         hull.check_position(lcg)
 
 
+@sharding.auto_axes
 def float_at(
     hull: Hull, displacement: ArrayLike, lcg: ArrayLike | None, trim: ArrayLike, rho: ArrayLike
 ) -> tuple[Array, Array]:

@@ -27,8 +27,9 @@ from diffsea.hull.loading.floating import (
     float_at,
 )
 from diffsea.hull.loading.weights import MassDistribution, check_masses, like_buoyancy
-from diffsea.numerics import checks, ranges, stages
+from diffsea.numerics import checks, ranges, sharding, stages
 from diffsea.numerics.constants import GRAVITY, SEA_WATER
+from diffsea.numerics.exporting import exportable
 from diffsea.numerics.replace import Keys, copied, replaceable
 
 _INSTEAD = dict(draft="displacement", displacement="draft", trim="lcg", lcg="trim")
@@ -46,6 +47,7 @@ def _with_free_surface(frozen: Hydrostatics, tank: UTank | None, slack: ArrayLik
     return copied(frozen, gm=frozen.gm - loss - slack)
 
 
+@exportable
 class Ship(eqx.Module):
     """A hull with its loading, floating upright. Lengths are in m.
 
@@ -271,6 +273,7 @@ class Ship(eqx.Module):
         return jnp.stack([0.37 * self.wetted.smooth_beam, pitch, pitch])
 
     @property
+    @sharding.auto_axes
     def masses(self) -> MassDistribution:
         """The `MassDistribution` that girder loads use, fitted to displacement, LCB and gyradius.
 

@@ -9,13 +9,15 @@ from jaxtyping import Array, ArrayLike, Float
 from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.geometry.offsets import Hull
-from diffsea.numerics import checks, ranges, safe
+from diffsea.numerics import checks, ranges, safe, sharding
+from diffsea.numerics.exporting import exportable
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.roots import find_root_pair
 
 _MASSES = 101
 
 
+@exportable
 class MassDistribution(eqx.Module):
     """The ship's weight curve: each `mass` (kg) lumped at a rising `x` (m).
 
@@ -48,6 +50,7 @@ class MassDistribution(eqx.Module):
         edges = jnp.r_[self.x[0], (self.x[1:] + self.x[:-1]) / 2, self.x[-1]]
         return self.mass * jnp.clip(safe.divide(edges[1:] - cut, jnp.diff(edges)), 0, 1)
 
+    @sharding.auto_axes
     def fitted(self, total: Array, centre: Array, gyradius: Array) -> "MassDistribution":
         """The nearest distribution with this mass, centre and gyradius, so that the loads close.
 

@@ -8,7 +8,7 @@ from jaxtyping import Array, Float
 from diffsea.hull.geometry.base import Geometry
 from diffsea.hull.geometry.profile import last_true
 from diffsea.hull.shape.regions import Regions, free_stations
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 from diffsea.numerics.quadrature import moment_weights
 from diffsea.numerics.roots import find_root_pair
 
@@ -44,7 +44,7 @@ class Shift(eqx.Module):
                 free = free_stations(self.length_pp, fixed, (0.5 + reach * v) * self.length_pp)
                 return v + rate / 32 * free * v * (1 - v)
 
-            step = jax.lax.fori_loop(0, 32, advance, u) - u
+            step = jax.lax.fori_loop(0, 32, advance, sharding.varying(u, lambda: self)) - u
         # The shift dies away towards an overhang, which would otherwise start at a knuckle.
         eased = -jnp.expm1(-(1 - u) / jnp.maximum(overhang, 1e-6))
         return x + self.length_pp * reach * eased * step

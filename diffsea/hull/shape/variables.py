@@ -21,7 +21,7 @@ from diffsea.hull.geometry.hydrostatics import station_areas
 from diffsea.hull.shape import lattice
 from diffsea.hull.shape.lackenby import Shift, lackenby
 from diffsea.hull.shape.regions import Regions, as_regions, free_breadths
-from diffsea.numerics import checks, ranges, safe
+from diffsea.numerics import checks, ranges, safe, sharding
 from diffsea.numerics.quadrature import trapezoid_weights
 from diffsea.numerics.roots import find_root
 
@@ -165,6 +165,7 @@ class ShapeChange(eqx.Module):
         return jnp.hstack([x if self.shift is None else self.shift(x), side * y, z])
 
 
+@sharding.auto_axes
 @jax.jit
 def _solved(
     hull: AnyHull, draft: Array, given: dict[str, Array], fixed: Regions | None

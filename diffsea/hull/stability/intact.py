@@ -11,7 +11,7 @@ from diffsea.errors import InputError
 from diffsea.hull.loading.ship import Ship
 from diffsea.hull.stability.heeled import balanced
 from diffsea.hull.stability.weather import Weather, Windage, weather
-from diffsea.numerics import batching, checks, ranges, safe, stages
+from diffsea.numerics import batching, checks, ranges, safe, sharding, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 
@@ -158,6 +158,7 @@ def check_windage(ship: Ship, height: ArrayLike) -> None:
     checks.require(np.greater, below, height, ship.draft)
 
 
+@sharding.auto_axes
 def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
     """The righting arm GZ (m) at each `heel` (rad, starboard down), with the ship free to trim.
 
@@ -182,6 +183,7 @@ def righting_arm(ship: Ship, heel: ArrayLike) -> Array:
     return jnp.reshape(arms, heel.shape)
 
 
+@sharding.auto_axes
 def intact_stability(
     ship: Ship,
     *,

@@ -13,7 +13,7 @@ from diffsea.hull.geometry.base import Padded
 from diffsea.hull.geometry.padding import originals
 from diffsea.hull.geometry.sections import panel_nodes
 from diffsea.hull.loading.ship import Ship
-from diffsea.numerics import batching, stages
+from diffsea.numerics import batching, sharding, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
 from diffsea.numerics.spline import apply_weights, spline_weights
@@ -91,6 +91,7 @@ def _flows(k: Array, panels: Panels) -> SectionFlow:
     return jax.tree.map(lambda a: a.swapaxes(0, 1), chunked_map(solve, panels, chunk=room))
 
 
+@sharding.auto_axes
 @stages.chain
 def solve_strips(ship: Ship, *, panel_count: int, frequencies: int) -> Strips:
     standard = ship._measured()
