@@ -25,11 +25,10 @@ def search(optimiser, **options):
         if u.tobytes() not in last:
             if len(log) >= optimiser.budget:
                 raise Spent
-            ((values, slopes),) = optimiser._evaluate(
-                [np.clip(u * length, space.lower, space.upper)]
-            )
+            x = np.clip(u * length, space.lower, space.upper)
+            values, jacobian = optimiser.model.linearised(x)
             last.clear()
-            last[u.tobytes()] = values, slopes * length
+            last[u.tobytes()] = values, jacobian * length
             log.append((values[0], values[1:].max(initial=0)))
         return last[u.tobytes()]
 

@@ -7,7 +7,6 @@ differentiated once, in the mode that suits its number of rows.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import equinox as eqx
@@ -18,8 +17,8 @@ from jax.extend.core import Jaxpr, JaxprEqn, jaxprs_in_params
 from jax.interpreters.partial_eval import dce_jaxpr
 from jaxtyping import Array
 
-from diffsea.numerics import stages
 from diffsea.numerics.batching import chunked_map
+from diffsea.numerics.checks import array_module
 from diffsea.optimiser.variables import Shapes, named
 
 Problem = Callable[[dict[str, Array]], Any]
@@ -38,6 +37,12 @@ class Task(eqx.Module):
         objectives, limits = result if isinstance(result, tuple) else (result, {})
         limits = {name: jnp.asarray(limit, float) for name, limit in limits.items()}
         return jnp.atleast_1d(jnp.asarray(objectives, float)), limits
+
+
+def flat(outputs: Any) -> Any:
+    """The leaves of a pytree in one vector."""
+    leaves = [leaf.ravel() for leaf in jax.tree.leaves(outputs)]
+    return array_module(*leaves).concatenate(leaves)
 
 
 def _equations(jaxpr: Jaxpr, repeats: int = 1) -> Iterator[tuple[JaxprEqn, int]]:
@@ -77,7 +82,7 @@ def _differentiated(jaxpr: Jaxpr, constants: list, x: Array, rows: int) -> tuple
     """The outputs in one vector, and its Jacobian. A reverse pass counts as two forward ones."""
 
     def function(x: Array) -> Array:
-        return jnp.concatenate([y.ravel() for y in jax.core.eval_jaxpr(jaxpr, constants, x)])
+        return flat(jax.core.eval_jaxpr(jaxpr, constants, x))
 
     reverse_only = any("custom_vjp" in e.primitive.name for e, _ in _equations(jaxpr))
     if reverse_only or 2 * rows <= x.size:
@@ -98,24 +103,9 @@ def with_jacobian(task: Task, x: Array) -> tuple[Array, dict[str, Array], Array]
     values, rows = {}, {}
     for part in _parts(traced.jaxpr, sizes, x.size):
         ends = np.cumsum(sizes[part])
-        flat, jacobian = _differentiated(_pruned(traced.jaxpr, part), traced.consts, x, ends[-1])
+        found, jacobian = _differentiated(_pruned(traced.jaxpr, part), traced.consts, x, ends[-1])
         for i, end in zip(part, ends, strict=True):
-            values[i] = flat[end - sizes[i] : end].reshape(leaves[i].shape)
+            values[i] = found[end - sizes[i] : end].reshape(leaves[i].shape)
             rows[i] = jacobian[end - sizes[i] : end]
     objectives, limits = jax.tree.unflatten(tree, [values[i] for i in sorted(values)])
     return objectives, limits, jnp.concatenate([rows[i] for i in sorted(rows)])
-
-
-_stored = stages.stage("the design's gradients")(with_jacobian)
-
-
-def is_stored(problem: Problem) -> bool:
-    """Whether it is a study's problem: a pytree of ours, whose trace can be kept on disk."""
-    return isinstance(problem, eqx.Module) and type(problem).__module__.startswith("diffsea.")
-
-
-def compiled(task: Task) -> Callable[[Any], tuple[Array, dict[str, Array], Array]]:
-    """`with_jacobian` as a jitted function of the design."""
-    if is_stored(task.problem):
-        return partial(_stored, task)
-    return jax.jit(partial(with_jacobian, task))

@@ -1,61 +1,44 @@
 """Constrained optimisation, by SQP or around any Optax optimiser."""
 
 import contextlib
-from collections.abc import Callable, Generator, Mapping, Sequence
-from functools import cached_property, lru_cache
-from operator import itemgetter
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-import jax
+import jax.numpy as jnp
 import numpy as np
 import optax
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.numerics import checks
-from diffsea.optimiser import traced
-from diffsea.optimiser.derivatives import Problem, Task, compiled, is_stored
+from diffsea.numerics import checks, stages
+from diffsea.optimiser import loops
+from diffsea.optimiser.derivatives import Problem
 from diffsea.optimiser.lagrangian import Lagrangian
+from diffsea.optimiser.model import Goal, Model
+from diffsea.optimiser.multifidelity import MultiFidelity
 from diffsea.optimiser.optimum import Optimum
-from diffsea.optimiser.progress import NOT_FINITE, ROUNDING, Point, Progress
+from diffsea.optimiser.progress import NOT_FINITE, Point, Progress
 from diffsea.optimiser.sqp import Search, multipliers_at
-from diffsea.optimiser.variables import Space, Variable, named
+from diffsea.optimiser.variables import Space, Variable
 
 Callback = Callable[[list[Progress]], None]
 
 
-def _aimed(goal: np.ndarray, objectives: np.ndarray, limits: np.ndarray) -> tuple[Any, np.ndarray]:
-    """The objective to lower, and the constraints, of which the last caps the second objective."""
-    which, cap, unit = goal
-    capped = np.where(np.isfinite(cap), (objectives[1:] - cap) / unit, -1.0)
-    return objectives[-1 if which else 0], np.concatenate([limits, capped])
-
-
-def _check(optimiser: Any, finish: bool, **numbers: float) -> None:
-    checks.positive(**numbers)
-    if optimiser is None and not finish:
-        raise InputError(
-            "finish=False leaves the search to an Optax optimiser, but none is given. "
-            "Give one, such as optimiser=optax.adam(0.05)."
-        )
-    if optimiser is not None and not hasattr(optimiser, "update"):
-        raise InputError(
-            f"optimiser is a {type(optimiser).__name__}. Give what an Optax function returns, "
-            "such as optax.adam(0.05), or None for the SQP."
-        )
-
-
-def _fetched(arrays: Any) -> Any:
-    if not checks.is_concrete(arrays):
-        raise InputError(
-            "The SQP cannot run under jax.jit or jax.vmap. "
-            "Give an Optax optimiser and finish=False, or call this outside them."
-        )
-    return jax.device_get(arrays)
+class _Spent(Exception):
+    """A search has used its budget of evaluations."""
 
 
 class Optimiser:
-    """A problem compiled once, for any number of searches."""
+    """A problem compiled once, for any number of searches. Most options are those of `optimise`.
+
+    `callback` gets every search's `Progress` after each evaluation, and `resume` takes them back.
+
+    With `exact` the search is multi-fidelity, and `problem` is the cheap model. `exact(values)`
+    returns a problem whose value and Jacobian at those values are the expensive model's, and is
+    called at most `corrections` + 1 times. The search also ends at a feasible design if the next
+    correction promises under `negligible` of the gain so far.
+    """
 
     def __init__(
         self,
@@ -70,90 +53,93 @@ class Optimiser:
         tolerance: float = 1e-3,
         callback: Callback | None = None,
         resume: Sequence[Progress] = (),
+        exact: Callable[[dict[str, Any]], Problem] | None = None,
+        corrections: int = 6,
+        negligible: float = 0.0,
     ) -> None:
-        _check(
-            optimiser, finish, max_evaluations=max_evaluations, tolerance=tolerance, starts=starts
-        )
+        checks.positive(max_evaluations=max_evaluations, tolerance=tolerance, starts=starts)
         sizes.check(starts=starts)
-        self.space, self.starts, self.seed = Space(variables), starts, seed
-        self.budget, self.tolerance, self.callback = max_evaluations, tolerance, callback
-        self.searches, self.used, space = list(resume), 0, self.space
-        self.lead, self.finish = optimiser and Lagrangian(optimiser, space, tolerance), finish
-        task = Task(problem, tuple(space.shapes.items()))
-        one = compiled(task)
-        self._whole: Callable = jax.jit(jax.vmap(one))
-        # A search asks again for its first design and for its last.
-        self._one = lru_cache(2)(lambda x: _fetched(one(np.array(x))))
-        self._together = starts > 1 and not is_stored(problem)
-
-    @cached_property
-    def _first(self) -> tuple:
-        return self._batch([self.space.first])[0]
-
-    @property
-    def count(self) -> int:
-        """Of the objectives."""
-        return self._first[0].size
-
-    def _batch(self, designs: list[np.ndarray]) -> list[tuple]:
-        if not self._together:
-            return [self._one(tuple(_fetched(x).tolist())) for x in designs]
-        batch = _fetched(
-            self._whole(np.stack(designs + designs[:1] * (self.starts - len(designs))))
+        if optimiser is None and not finish:
+            raise InputError(
+                "finish=False leaves the search to an Optax optimiser, but none is given. "
+                "Give one, such as optimiser=optax.adam(0.05)."
+            )
+        if optimiser is not None and not hasattr(optimiser, "update"):
+            raise InputError(
+                f"optimiser is a {type(optimiser).__name__}. Give what an Optax function returns, "
+                "such as optax.adam(0.05), or None for the SQP."
+            )
+        self.space, self.finish = Space(variables), finish
+        self.model = Model(problem, self.space)
+        self.other_starts = self.space.scattered(starts - 1, seed)
+        self.budget, self.tolerance = max_evaluations, tolerance
+        self.lead = optimiser and Lagrangian(optimiser, self.space, tolerance)
+        self.fidelity = exact and MultiFidelity(
+            self.model, exact, corrections, negligible, tolerance
         )
-        return [jax.tree.map(itemgetter(i), batch) for i in range(len(designs))]
+        self.callback, self.searches, self.used = callback, list(resume), 0
+        self.reported = sum(len(progress.objectives) for progress in resume)
 
-    def _evaluate(self, designs: list[np.ndarray]) -> list[tuple]:
-        """The objectives and constraints of each design in one vector, and its Jacobian."""
-        return [
-            (np.concatenate([objectives, *map(np.ravel, limits.values())]), slopes)
-            for objectives, limits, slopes in self._batch(designs)
-        ]
-
-    def _points(self, designs: list[np.ndarray], goal: np.ndarray) -> list[Point]:
-        points, n = [], self.count
-        for x, found in zip(designs, self._evaluate(designs), strict=True):
-            values, slopes = (np.asarray(part, float) for part in found)
-            objective, constraints = _aimed(goal, values[:n], values[n:])
-            constraints[(constraints > 0) & (constraints <= ROUNDING)] = 0
-            capped = slopes[1:n] * np.isfinite(goal[1]) / goal[2]
-            gradient, jacobian = slopes[n - 1 if goal[0] else 0], np.vstack([slopes[n:], capped])
-            points.append(Point(x, float(objective), constraints, gradient, jacobian, values[:n]))
-        return points
-
-    def _begin(self, start: np.ndarray, goal: np.ndarray) -> list[Progress]:
-        self.used += self.starts
+    def _progress(self, aim: np.ndarray, goal: Goal, start: np.ndarray) -> Progress:
+        """That of the next search: a new one, or the next of those that are resumed."""
+        self.used += 1
         if len(self.searches) < self.used:
-            if not self._points([self.space.at(start)], goal)[0].usable:
-                raise InputError(NOT_FINITE)
-            others = self.space.scattered(self.starts - 1, self.seed)
-            self.searches += [Progress(angles, angles, goal) for angles in (start, *others)]
-            return self.searches[-self.starts :]
-        group = self.searches[self.used - self.starts : self.used]
+            self.searches.append(Progress(start, start, aim))
+            return self.searches[-1]
+        progress = self.searches[self.used - 1]
         # A stored search may come from a version whose model or test was different.
-        for p, best in zip(
-            group, self._points([self.space.at(p.best) for p in group], goal), strict=True
-        ):
-            if not np.allclose(
-                [best.objective, best.violation], [p.best_objective, p.best_violation], 1e-9, 0
-            ):
-                p.best_objective, p.best_violation = np.nan_to_num(
-                    [best.objective, best.violation], nan=np.inf
-                )
-                p.state = np.zeros(0)
-            p.goal = goal
-            if p.converged or p.stuck:
-                p.angles, p.converged, p.stuck = p.best, False, False
-        return group
+        best = self.model.point(goal, self.space.at(progress.best))
+        found = [best.objective, best.violation]
+        if not np.allclose(found, [progress.best_objective, progress.best_violation], 1e-9, 0):
+            progress.best_objective, progress.best_violation = np.nan_to_num(found, nan=np.inf)
+            progress.state = np.zeros(0)
+        if progress.converged or progress.stuck:
+            progress.angles, progress.converged, progress.stuck = progress.best, False, False
+        progress.goal = aim
+        return progress
 
-    def _steps(self, progress: Progress) -> Generator[Any, Any, None]:
+    def _report(self) -> None:
+        count = sum(len(progress.objectives) for progress in self.searches)
+        if self.callback and count != self.reported:
+            self.callback(self.searches)
+        self.reported = count
+
+    def _check(self, budget: int, progress: Progress) -> None:
+        self._report()
+        if len(progress.objectives) >= budget:
+            raise _Spent
+
+    def _descend(self, goal: Goal, progress: Progress) -> None:
+        def evaluate(x: np.ndarray) -> Point:
+            self._check(self.budget, progress)
+            point = self.model.point(goal, x)
+            progress.record(self.space.angles(x), point)
+            return point
+
         if self.lead:
-            size = sum(limit.size for limit in self._first[1].values()) + self.count - 1
-            share = self.budget - self.finish * (self.budget // 5)
-            converged = yield from self.lead.run(progress, size, share)
-            progress.converged = converged and not self.finish
+            share = self.budget - self.budget // 5 if self.finish else self.budget
+            try:
+                loops.on_host(self.lead, self.model, goal, progress, partial(self._check, share))
+            except _Spent:
+                if not self.finish:
+                    raise
+                progress.state = np.zeros(0)  # the SQP moves on from it
         if self.finish:
-            yield from Search(progress, self.space, self.tolerance, self.budget).run()
+            progress.converged = False
+            Search(evaluate, progress, self.space, self.tolerance, self.budget).run()
+        self._report()
+
+    def _search(self, aim: np.ndarray, goal: Goal, start: np.ndarray) -> tuple[Point, Progress]:
+        is_new = len(self.searches) <= self.used
+        if is_new and not self.model.point(goal, self.space.at(start)).usable:
+            raise InputError(NOT_FINITE)
+        group = []
+        for angles in (start, *self.other_starts):
+            group.append(self._progress(aim, goal, angles))
+            with contextlib.suppress(_Spent):
+                self._descend(goal, group[-1])
+        best = min(group, key=lambda p: (p.best_violation, p.best_objective))
+        return self.model.point(goal, self.space.at(best.best)), best
 
     def run(
         self,
@@ -163,47 +149,22 @@ class Optimiser:
         unit: float = 1.0,
     ) -> tuple[Optimum, np.ndarray]:
         """The best of the starts, and its angles. `unit` is the scale of the `cap`."""
-        goal, space = np.array([which, cap, unit], float), self.space
-        group = self._begin(space.start if start is None else start, goal)
-        # A stored search may have nothing left to ask.
-        searches = [(p, self._steps(p)) for p in group]
-        running = [(p, steps, x) for p, steps in searches if (x := next(steps, None)) is not None]
-        while running := [r for r in running if len(r[0].objectives) < self.budget]:
-            replies, going = self._points([request for *_, request in running], goal), []
-            for (progress, steps, request), reply in zip(running, replies, strict=True):
-                progress.record(space.angles(request), reply.objective, reply.violation)
-                with contextlib.suppress(StopIteration):
-                    going.append((progress, steps, steps.send(reply)))
-            running = going
-            if self.callback:
-                self.callback(self.searches)
-
-        best = min(group, key=lambda p: (p.best_violation, p.best_objective))
-        return self._optimum(best, goal), best.best
-
-    def _optimum(self, best: Progress, goal: np.ndarray) -> Optimum:
-        space = self.space
-        (final,) = self._points([space.at(best.best)], goal)
-        multipliers, bounds = np.zeros(final.constraints.size), np.zeros(final.x.size)
-        if final.usable:
-            multipliers, bounds, _ = multipliers_at(final, space)
-        return Optimum(
-            values=space.named(final.x),
-            objectives=tuple(final.objectives.tolist()),
-            constraints=self._named(final.constraints),
-            converged=best.converged,
-            objective_history=np.array(best.objectives),
-            violation_history=np.array(best.violations),
-            prices=self._named(multipliers),
-            bound_prices=space.named(np.abs(bounds)),
-        )
-
-    def _named(self, flat: np.ndarray) -> dict[str, np.ndarray]:
-        return named([(name, limit.shape) for name, limit in self._first[1].items()], flat)
+        search = partial(self._search, np.array([which, cap, unit], float))
+        if self.fidelity:
+            search = partial(self.fidelity.run, search)
+        goal = self.model.goal(which, cap, unit)
+        point, progress = search(goal, self.space.start if start is None else start)
+        prices = np.zeros(point.constraints.size), np.zeros(point.x.size)
+        if point.usable:
+            prices = multipliers_at(point, self.space)[:2]
+        history = np.array([progress.violations, progress.objectives])
+        point = point._replace(objectives=point.objectives.tolist())
+        optimum = self.model.optimum(point, prices, progress.converged, history)
+        return optimum, progress.best
 
     def front(self, points: int) -> list[Optimum]:
         checks.require(lambda n: n >= 2, "points is {:g}. A front needs 2 or more.", points)
-        if self.count != 2:
+        if self.model.layout[0] != 2:
             raise InputError("A front needs two objectives. Return them as a list.")
         (first, angles), (last, _) = self.run(), self.run(which=1)
         designs, span = [first], abs(first.objectives[1] - last.objectives[1]) or 1.0
@@ -233,13 +194,13 @@ def optimise(
     - `optimiser`: by default the search is SQP, with limited-memory BFGS. Any Optax optimiser may
       lead instead, on an augmented Lagrangian. Its steps are in fractions of half of each range.
     - `finish`: whether the SQP takes over from that optimiser. With False the optimiser works
-      alone, in pure JAX. The call can then go under `jax.jit` and `jax.vmap`, with traced starts,
-      bounds, or values that `problem` closes over.
-    - `starts` and `seed`: more starts are drawn within the bounds, and run by `vmap`.
+      alone. The call can then go under `jax.jit` and `jax.vmap`, with traced starts, bounds, or
+      values that `problem` closes over.
+    - `starts` and `seed`: more starts are drawn within the bounds, and the best result is kept.
     - `max_evaluations`, for each start.
-    - `tolerance`: it has converged when the constraints hold, and the slope that they and the
-      bounds leave unbalanced is this fraction of the objective's. Where nothing holds the design
-      back, each slope must vanish within a hundredth of this fraction of its variable's size.
+    - `tolerance`: it has converged when the constraints hold, and the KKT residual is within this
+      fraction of the objective's gradient. Where no constraint or bound is active, each derivative
+      must vanish within a hundredth of this fraction of its variable's size.
 
     The rectangular section of 50 m² with the least wetted girth:
 
@@ -263,16 +224,20 @@ def optimise(
     >>> print(jax.vmap(best_beam)(jnp.array([32.0, 50.0, 72.0])).round())
     [ 8. 10. 12.]
     """
-    options: dict[str, Any] = dict(
-        max_evaluations=max_evaluations, tolerance=tolerance, starts=starts
+    search = Optimiser(
+        problem,
+        variables,
+        optimiser=optimiser,
+        finish=finish,
+        starts=starts,
+        seed=seed,
+        max_evaluations=max_evaluations,
+        tolerance=tolerance,
     )
-    if finish or optimiser is None:
-        return Optimiser(
-            problem, variables, optimiser=optimiser, finish=finish, seed=seed, **options
-        ).run()[0]
-    _check(optimiser, finish, **options)
-    method = Lagrangian(optimiser, Space(variables), tolerance)
-    return traced.search(problem, method, starts, seed, max_evaluations)
+    if finish or search.lead is None or stages.is_direct():
+        return search.run()[0]
+    angles = jnp.vstack([search.space.start, search.other_starts])
+    return loops.in_jax(search.lead, search.model, angles, max_evaluations)
 
 
 def pareto_front(

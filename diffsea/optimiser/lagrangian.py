@@ -1,167 +1,211 @@
-"""A search by any Optax optimiser, which keeps to the constraints by lowering a `Merit`.
+"""The augmented Lagrangian method around any Optax optimiser, as pure functions of a `State`.
 
-The optimiser's state is made once, and is kept as the merit changes from round to round.
+A `step` takes one reverse pass, for the merit's gradient. Only the `review` that begins each round
+of steps takes a Jacobian. The optimiser's own state is made once, and kept from round to round.
 """
 
-from collections.abc import Generator
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
-import numpy as np
 import optax
-from jax.flatten_util import ravel_pytree
 from jaxtyping import Array
 
 from diffsea.numerics import safe
-from diffsea.optimiser import optimality, stepping
+from diffsea.optimiser import optimality
 from diffsea.optimiser.merit import Merit
-from diffsea.optimiser.progress import Point, Progress
-from diffsea.optimiser.restoring import restored
-from diffsea.optimiser.stepping import Stepper, Trial
+from diffsea.optimiser.progress import Point
+from diffsea.optimiser.restoring import always_jitted, restored
 from diffsea.optimiser.variables import Space
 
+Evaluate = Callable[[Array, Merit], tuple[Array, Point]]  # as `with_gradient`
+
 _ROUND = 30  # evaluations: momentum needs about so many to settle
-_PATIENCE, _MENDS = 10, 3  # evaluations that miss a limit before it is restored, and to do that
-_STALE = 0.5  # rad: after a step this long, the merit's scales are measured again
+_PATIENCE = 10  # infeasible steps, after which feasibility is restored
+_LONGEST, _FAR = 1.0, 0.5  # rad: the longest step in any angle, and one that ends a round
+
+
+class Iterate(NamedTuple):
+    angles: Array
+    value: Array  # the merit's
+    gradient: Array  # the merit's, to the angles
+    point: Point  # without derivatives
 
 
 class State(NamedTuple):
-    request: Array  # the angles to evaluate next
-    stepper: Stepper
+    here: Iterate
+    inner: Any  # the optimiser's own
     merit: Merit
-    spent: Array  # evaluations in this round
-    since: Array  # evaluations since a design was feasible, or negative while one is being restored
-    last: tuple[Array, Array]  # the design evaluated last, and the objective's gradient there
-    best: Array  # the violation and the objective of the best design
-    improved: Array  # whether that is the last
+    reviewed: tuple[Array, Array]  # the design of the last Jacobian, and the objective's gradient
+    small: Array  # a norm of the merit's gradient below which the KKT test is worth a Jacobian
+    shrink: Array  # of the next step: below 1 after a step into NaN
+    left: Array  # evaluations in this round
+    missed: Array  # infeasible steps in a row
+    far: Array  # whether the last step was
     converged: Array
     done: Array
 
 
-def _is_number(leaf: Array) -> bool:
-    return not jax.dtypes.issubdtype(leaf.dtype, jax.dtypes.prng_key)
+def _is_finite(tree: Any) -> Array:
+    return jnp.array([jnp.isfinite(leaf).all() for leaf in jax.tree.leaves(tree)]).all()
+
+
+def _carried_over(inner: Any, old: Iterate, new: Iterate) -> Any:
+    """The state for L-BFGS to go on from, as the merit changes at one design from `old` to `new`.
+
+    It would take the jump in the gradient for curvature. A step that was cut short may also have
+    found the curvature negative, which would turn the next step uphill.
+    """
+
+    def is_lbfgs(part: Any) -> bool:
+        return isinstance(part, optax.ScaleByLBFGSState)
+
+    def shift(part: Any) -> Any:
+        if not is_lbfgs(part):
+            return part
+        step, change = old.angles - part.params, old.gradient - part.updates
+        return part._replace(updates=new.gradient - jnp.where(step @ change > 0, change, step))
+
+    return jax.tree.map(shift, inner, is_leaf=is_lbfgs)
 
 
 class Lagrangian:
-    """`begin` and `advance` are pure JAX. Each state asks for the problem at one design."""
-
     def __init__(
         self, optimiser: optax.GradientTransformation, space: Space, tolerance: float
     ) -> None:
-        self.optimiser, self.space, self.tolerance = optimiser, space, tolerance
+        self.optimiser = optax.with_extra_args_support(optimiser)
+        self.space, self.tolerance = space, tolerance
 
-    def begin(self, angles: Any, constraints: int) -> State:
-        no, zeros = jnp.zeros((), bool), jnp.zeros_like(angles)
-        stepper = stepping.at(self.optimiser.init(angles), Trial(angles, jnp.zeros(()), zeros))
-        last, best = (self.space.at(angles), zeros), jnp.full(2, jnp.inf, float)
-        merit = Merit.blank(constraints)
-        none = jnp.zeros((), int)
-        return State(angles, stepper, merit, none, none, last, best, no, no, no)
+    def begin(self, angles: Any, objectives: int, constraints: int) -> State:
+        """A state that is due for its first `review`."""
+        x, zero, none, no = self.space.at(angles), jnp.zeros(()), jnp.zeros((), int), jnp.bool(0)
+        point = Point(x, zero, jnp.zeros(constraints), None, None, jnp.zeros(objectives))
+        here, merit = Iterate(angles, zero, 0 * x, point), Merit.blank(constraints)
+        inner = self.optimiser.init(angles)
+        return State(here, inner, merit, (x, 0 * x), zero, zero + 1, none, none, no, no, no)
 
-    def advance(self, state: State, point: Point) -> State:
-        """The next state, given the problem at `state.request`."""
-        usable = jnp.array([jnp.isfinite(part).all() for part in point]).all()
-        stepped = optax.tree.where(state.since < 0, state, self._stepped(state, point, usable))
-        moved = (point.x != state.last[0]).any()
-        state = self._judged(stepped, point, usable)
-        state, request = self._asked(state, point, usable & moved)
-        lost = (state.merit.weight == 0) | (state.stepper.shrink < 1e-7)
-        done = state.done | lost | ~jnp.isfinite(request).all()
-        return state._replace(request=jnp.where(done, state.request, request), done=done)
+    @always_jitted
+    def _iterate(self, angles: Array, merit: Merit, gradient: Array, point: Point) -> Iterate:
+        # On a bound the angle has no effect, and so could never leave it.
+        lever = jnp.cos(angles)
+        leaving = (jnp.abs(lever) < 1e-3) & (gradient * jnp.sin(angles) > 0)
+        lever = jnp.where(leaving, jnp.copysign(0.1, lever), lever)
+        point = point._replace(gradient=None, jacobian=None)
+        return Iterate(angles, merit.value(point), gradient * self.space.half * lever, point)
 
-    def _asked(self, state: State, point: Point, mendable: Array) -> tuple[State, Array]:
-        """The optimiser's next design, or now and then the nearest to its last within the limits.
+    def _at(self, angles: Array, merit: Merit, evaluate: Evaluate) -> Iterate:
+        return self._iterate(angles, merit, *evaluate(self.space.at(angles), merit))
 
-        Its own steps may swing about a narrow range for ever. It is not told of the other designs.
+    def _proposed(self, state: State, evaluate: Evaluate) -> tuple[Array, Any, Array]:
+        """The optimiser's next angles and state, and how many evaluations the step takes."""
+
+        @jax.custom_jvp
+        def value_fn(angles: Array) -> Array:
+            return self._at(angles, state.merit, evaluate).value
+
+        @value_fn.defjvp
+        def _(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+            found = self._at(primals[0], state.merit, evaluate)
+            return found.value, found.gradient @ tangents[0]
+
+        angles, value, gradient, _point = state.here
+        step, inner = self.optimiser.update(
+            gradient, state.inner, angles, value=value, grad=gradient, value_fn=value_fn
+        )
+        share = jnp.minimum(state.shrink, _LONGEST / jnp.abs(step).max())
+        trials = sum(n for _, n in optax.tree.get_all_with_path(inner, "num_linesearch_steps"))
+        return angles + share * step, inner, jnp.maximum(trials + (share < 1), 1).astype(int)
+
+    def step(self, state: State, evaluate: Evaluate) -> tuple[State, Point, Array]:
+        """The next state, the design that was tried, and the number of evaluations.
+
+        Once the optimiser has settled, the step is an update of the multipliers instead.
         """
-        missed = (point.constraints > 0).any()
-        since = jnp.where(missed, state.since + jnp.where(state.since < 0, -1, 1), 0)
-        due = mendable & ((since >= _PATIENCE) | ((since < 0) & (since >= -_MENDS)))
-        x, near = restored(point, self.space, due)
-        own = stepping.proposal(self.optimiser, state.stepper)[0]
-        since = jnp.where(due & near, jnp.minimum(since, -1), jnp.maximum(since, 0))
-        return state._replace(since=since), jnp.where(due & near, self.space.angles(x), own)
+        settled, merit = self._settled(state)
+        angles, inner, count = jax.lax.cond(
+            settled,
+            lambda: (state.here.angles, state.inner, jnp.ones((), int)),
+            lambda: self._proposed(state, evaluate),
+        )
+        new = self._at(angles, merit, evaluate)
+        return self._moved(state, new, inner, count), new.point, count
+
+    @always_jitted
+    def _settled(self, state: State) -> tuple[Array, Merit]:
+        settled = safe.norm(state.here.gradient) < state.merit.lag(state.here.point) / 2
+        return settled, optax.tree.where(
+            settled, state.merit.updated(state.here.point), state.merit
+        )
+
+    @always_jitted
+    def _moved(self, state: State, new: Iterate, inner: Any, count: Array) -> State:
+        (settled, merit), old = self._settled(state), state.here
+        constraints, length = new.point.constraints, jnp.abs(new.angles - old.angles).max()
+        feasible = (constraints <= 0).all()
+        complementary = ((merit.pulls(new.point) == 0) | (constraints > -optimality.ACTIVE)).all()
+        promising = feasible & complementary & (safe.norm(new.gradient) < state.small)
+        moved = state._replace(
+            here=new,
+            inner=optax.tree.where(settled, _carried_over(inner, old, new), inner),
+            merit=merit,
+            shrink=jnp.minimum(2 * state.shrink, 1),
+            left=jnp.where(promising | (length > _FAR), 0, state.left - count),
+            missed=jnp.where(feasible, 0, state.missed + (length > 0)),
+            far=length > _FAR,
+        )
+        lost = ~_is_finite(new.angles) | (state.shrink < 5e-7)
+        stayed = state._replace(shrink=state.shrink / 5, done=lost)
+        return optax.tree.where(_is_finite(new), moved, stayed)
+
+    def restore(
+        self, state: State, linear: Point, evaluate: Evaluate
+    ) -> tuple[State, Point, Array]:
+        """Try a design within the limits, now and then. The optimiser is not told of it.
+
+        Its own steps may swing about a narrow range for ever. `linear` has the round's Jacobian.
+        """
+        due = state.missed >= _PATIENCE
+        found = restored(
+            state.here.point, linear, self.space, lambda x: evaluate(x, state.merit)[1], due
+        )
+        return state._replace(missed=jnp.where(due, 0, state.missed)), *found
 
     def prices(self, merit: Merit, point: Point) -> tuple[Array, Array, Array]:
-        """The multipliers of the active constraints and bounds, and the slope that they leave."""
+        """The multipliers of the active constraints and bounds, and the KKT residual."""
         active, upper, lower = optimality.reached(point, self.space)
-        multipliers = active * merit.pulls(point) / merit.weight
-        slope = point.gradient + multipliers @ point.jacobian
-        bounds = -slope * jnp.where(slope < 0, upper, lower)
-        return multipliers, bounds, slope + bounds
+        multipliers = active * safe.divide(merit.pulls(point), merit.weight)
+        gradient = point.gradient + multipliers @ point.jacobian
+        bounds = -gradient * jnp.where(gradient < 0, upper, lower)
+        return multipliers, bounds, gradient + bounds
 
-    def _trial(self, merit: Merit, angles: Array, point: Point) -> Trial:
-        slope, lever = merit.slope(point), jnp.cos(angles)
-        # On a bound the angle has no effect, and so could never leave it.
-        leaving = (jnp.abs(lever) < 1e-3) & (slope * jnp.sin(angles) > 0)
-        lever = jnp.where(leaving, jnp.copysign(0.1, lever), lever)
-        return Trial(angles, merit.value(point), slope * self.space.half * lever)
+    @always_jitted
+    def review(self, state: State, point: Point, best: Array) -> State:
+        """Test for an optimum, and rescale the merit, given the Jacobian at the state's design.
 
-    def _stepped(self, state: State, point: Point, usable: Array) -> State:
-        """Move to `point` if the optimiser's step ends there, or else note it as a trial."""
-        angles, merit, first = state.request, state.merit, state.merit.weight == 0
-        undefined = Trial(angles, jnp.full((), jnp.inf), jnp.zeros_like(angles))
-        trial = optax.tree.where(usable, self._trial(merit, angles, point), undefined)
-        stepper, ended, inner = stepping.told(self.optimiser, state.stepper, trial)
-        stayed = stepper._replace(shrink=stepper.shrink * jnp.where(ended, 0.2, 1))
-
-        settled = safe.norm(trial.gradient) < merit.lag(point, self.space) / 2
-        far = jnp.abs(angles - stepper.trials.angles[0]).max() > _STALE
-        renew = first | settled | far | (state.spent + 1 >= _ROUND)
-        merit = optax.tree.where(renew, merit.renewed(point, self.space, far), merit)
-        here = self._trial(merit, angles, point)
-        inner = stepping.shifted(inner, trial, here)
-        inner = optax.tree.where(first, stepper.state, inner)
-        moved = state._replace(
-            stepper=stepping.at(inner, here, jnp.minimum(2 * stepper.shrink, 1)),
-            merit=merit,
-            spent=jnp.where(renew, 0, state.spent + 1),
-        )
-        waiting = state._replace(stepper=stayed, spent=state.spent + 1)
-        return optax.tree.where(usable & (ended | first), moved, waiting)
-
-    def _judged(self, state: State, point: Point, usable: Array) -> State:
-        length, (x, gradient) = self.space.lengths(point.x), state.last
+        `best` is the violation and the objective of the best design so far.
+        """
+        length, (x, gradient) = self.space.lengths(point.x), state.reviewed
         apart = jnp.abs((point.x - x) / length).max()
         close = (apart > 0) & (apart <= optimality.CLOSE)
         bend = jnp.where(close, jnp.abs(point.gradient - gradient) * length / apart, 0)
-        multipliers, bounds, left = self.prices(state.merit, point)
-        done = usable & optimality.is_stationary(point, length, bounds, left, bend, self.tolerance)
+        multipliers, bounds, residual = self.prices(state.merit, point)
+        optimal = optimality.is_optimal(point, length, bounds, residual, bend, self.tolerance)
+        slack = optimality.slack(point, length, multipliers, self.tolerance)
+        beaten = (best[0] == 0) & (point.objective > best[1] + slack)
 
-        violation, (least, lowest) = point.constraints.max(initial=0), state.best
-        lowest += done * optimality.slack(point, length, multipliers, self.tolerance)
-        better = usable & jnp.where(violation == least, point.objective < lowest, violation < least)
+        merit = state.merit.updated(point).rescaled(point, self.space, state.far)
+        gradient = merit.weight * point.gradient + merit.pulls(point) @ point.jacobian
+        here = self._iterate(state.here.angles, merit, gradient, point)
+        carried = _carried_over(state.inner, state.here, here)
+        small = self.tolerance * merit.weight * safe.norm(point.gradient * self.space.half)
         return state._replace(
-            last=optax.tree.where(usable, (point.x, point.gradient), state.last),
-            best=jnp.where(better, jnp.array([violation, point.objective]), state.best),
-            improved=better,
-            converged=done & better,
-            done=done,
+            here=here,
+            inner=optax.tree.where(state.merit.weight == 0, state.inner, carried),
+            merit=optax.tree.where(optimal, state.merit, merit),
+            reviewed=(point.x, point.gradient),
+            small=jnp.minimum(small, safe.norm(state.here.gradient) / 2),
+            left=jnp.full((), _ROUND, int),
+            converged=optimal & ~beaten,
+            done=optimal | ~_is_finite(point),
         )
-
-    @cached_property
-    def _compiled(self) -> tuple[Any, Any, Any]:
-        flat = jax.jit(lambda state: ravel_pytree(eqx.filter(state, _is_number))[0])
-        return jax.jit(self.begin, static_argnums=1), jax.jit(self.advance), flat
-
-    def run(
-        self, progress: Progress, constraints: int, budget: float
-    ) -> Generator[np.ndarray, Point, bool]:
-        """The search as a generator of its designs, like the SQP. Returns whether it converged."""
-        begin, advance, flat = self._compiled
-        state = begin(progress.angles, constraints)
-        if progress.state.size == (fresh := flat(state)).size:
-            unravel = ravel_pytree(eqx.filter(state, _is_number))[1]
-            state = eqx.combine(unravel(jnp.asarray(progress.state, fresh.dtype)), state)
-        while not state.done and len(progress.objectives) < budget:
-            point = yield self.space.at(np.asarray(state.request, float))
-            state = advance(state, point)
-            progress.state = np.asarray(flat(state), float)
-            progress.angles = np.asarray(state.stepper.trials.angles, float)[0]
-            if state.converged:
-                progress.best = progress.angles = np.asarray(state.request, float)
-                progress.best_objective = point.objective
-        return bool(state.converged)

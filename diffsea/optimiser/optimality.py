@@ -1,4 +1,4 @@
-"""The first-order test of an optimum, which judges every search. It takes NumPy or JAX arrays.
+"""The KKT test, which judges every search. It takes NumPy or JAX arrays.
 
 `length` is what counts as a long step in each variable.
 """
@@ -10,7 +10,7 @@ from diffsea.optimiser.variables import Space
 
 MARGIN = 2e-5  # a search aims this far inside each limit, so that it ends on the right side
 ACTIVE = 1e-4  # a constraint this near to zero counts as met exactly
-CLOSE = 0.05  # of a length: a design this near shows how fast the slopes change
+CLOSE = 0.05  # of a length: a design this near shows how fast the gradients change
 
 
 def margins(point: Point, length: Any) -> Any:
@@ -25,19 +25,19 @@ def reached(point: Point, space: Space) -> tuple[Any, Any, Any]:
     return active, space.upper - point.x <= 1e-6 * length, point.x - space.lower <= 1e-6 * length
 
 
-def is_stationary(
-    point: Point, length: Any, bounds: Any, left: Any, bend: Any, tolerance: float
+def is_optimal(
+    point: Point, length: Any, bounds: Any, residual: Any, bend: Any, tolerance: float
 ) -> Any:
-    """Whether the design is feasible, with no slope `left` that the active limits do not balance.
+    """Whether the design is feasible, with its KKT `residual` within tolerance.
 
-    A slope counts as none if it is small beside the objective's, or beside `bend`, its own change
+    The residual must be small beside the objective's gradient, or beside `bend`, its own change
     between designs close by. `bounds` are the multipliers of the variables' bounds.
     """
     squares = (point.gradient * length) ** 2
-    slope = (squares * (bounds == 0)).sum() ** 0.5
-    # With every variable on a bound, all that is left of the slope is rounding.
-    allowed = tolerance * (0.01 * bend).clip(min=slope) + 1e-12 * squares.sum() ** 0.5
-    return (point.constraints <= 0).all() & (abs(left) * length <= allowed).all()
+    norm = (squares * (bounds == 0)).sum() ** 0.5
+    # With every variable on a bound, the residual is only rounding.
+    allowed = tolerance * (0.01 * bend).clip(min=norm) + 1e-12 * squares.sum() ** 0.5
+    return (point.constraints <= 0).all() & (abs(residual) * length <= allowed).all()
 
 
 def slack(point: Point, length: Any, multipliers: Any, tolerance: float) -> Any:

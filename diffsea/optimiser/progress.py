@@ -1,19 +1,18 @@
-"""What a search asks for, what it is told, and what it keeps."""
+"""An evaluated design, and the record of a search."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from diffsea.numerics.checks import array_module
+
 ROUNDING = 1e-9  # a constraint that is missed by no more than this is met
 NOT_FINITE = "The problem is not finite at the start. Start from a design that evaluates."
 
 
 class Point(NamedTuple):
-    """A design, its objective and constraints, and their derivatives to each variable.
-
-    They are NumPy's arrays, or JAX's within an Optax search.
-    """
+    """A design, its objective and constraints, and their gradients, in NumPy's or JAX's arrays."""
 
     x: Any
     objective: Any
@@ -30,6 +29,10 @@ class Point(NamedTuple):
     def violation(self) -> float:
         return float(self.constraints.max(initial=0.0))
 
+    def rounded(self) -> "Point":
+        met = (self.constraints > 0) & (self.constraints <= ROUNDING)
+        return self._replace(constraints=array_module(met).where(met, 0, self.constraints))
+
 
 @dataclass
 class Progress:
@@ -40,15 +43,21 @@ class Progress:
     goal: np.ndarray  # which of two objectives to lower, a cap on the second, and the cap's scale
     best_objective: float = np.inf
     best_violation: float = np.inf
-    state: np.ndarray = field(default_factory=lambda: np.zeros(0))  # Optax's search, in one row
+    state: np.ndarray = field(default_factory=lambda: np.zeros(0))  # of the Optax loop, in one row
     objectives: list[float] = field(default_factory=list)
     violations: list[float] = field(default_factory=list)
     converged: bool = False
     stuck: bool = False
 
-    def record(self, angles: np.ndarray, objective: float, violation: float) -> None:
-        self.objectives.append(objective)
-        self.violations.append(violation)
-        better = (violation, objective) < (self.best_violation, self.best_objective)
-        if better and np.isfinite(objective + violation):
-            self.best, self.best_objective, self.best_violation = angles, objective, violation
+    def consider(self, angles: np.ndarray, point: Point) -> bool:
+        """Keep this design if it is the best so far, and say whether it is."""
+        rank = point.violation, float(point.objective)
+        better = rank < (self.best_violation, self.best_objective) and np.isfinite(rank).all()
+        if better:
+            self.best, (self.best_violation, self.best_objective) = angles, rank
+        return bool(better)
+
+    def record(self, angles: np.ndarray, point: Point) -> None:
+        self.consider(angles, point)
+        self.objectives.append(float(point.objective))
+        self.violations.append(point.violation)

@@ -36,7 +36,8 @@ def least_step(
     if scale > 0:
         columns = np.vstack([-normals, needs / scale])
         weights = non_negative_fit(columns, np.eye(len(columns))[-1])
-        if (left := 1 - columns[-1] @ weights) < 1e-11:
+        left = 1 - columns[-1] @ weights
+        if left < 1e-11:
             return None
         multipliers = weights * scale / left
     step = -solve_triangular(factor.T, pull + normals @ multipliers)

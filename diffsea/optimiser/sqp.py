@@ -1,14 +1,12 @@
-"""Sequential quadratic programming, as a generator of the designs that it wants evaluated.
+"""Sequential quadratic programming.
 
 Each step is the least of a quadratic model within the linearised constraints. Its curvature is the
 BFGS matrix of the last few steps, and steps are judged by Powell's penalty function. Every test
-compares the objective with itself, so its scale plays no part. Being a generator lets the caller
-evaluate several searches in one batch.
+compares the objective with itself, so its scale plays no part.
 """
 
 from collections import deque
-from collections.abc import Generator
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,12 +15,12 @@ from diffsea.optimiser.progress import ROUNDING, Point, Progress
 from diffsea.optimiser.quadratic import curvature, least_step, non_negative_fit
 from diffsea.optimiser.variables import Space
 
-Steps = Generator[np.ndarray, Point, Any]
+Evaluate = Callable[[np.ndarray], Point]
 _SHORTEST = 1e-7  # step, as a fraction of a variable's length
 
 
 def multipliers_at(point: Point, space: Space) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Those of the constraints and bounds that best balance the gradient, and what is left of it.
+    """The least-squares multipliers of the constraints and the bounds, and the KKT residual.
 
     A bound's multiplier is positive at the upper bound, and negative at the lower.
     """
@@ -43,8 +41,11 @@ def _change(a: Point, b: Point, multipliers: np.ndarray) -> np.ndarray:
 class Search:
     """One search, from `progress.angles`, of at most `budget` evaluations in all."""
 
-    def __init__(self, progress: Progress, space: Space, tolerance: float, budget: int) -> None:
-        self.progress, self.space, self.tolerance, self.budget = progress, space, tolerance, budget
+    def __init__(
+        self, evaluate: Evaluate, progress: Progress, space: Space, tolerance: float, budget: int
+    ) -> None:
+        self.evaluate, self.progress, self.space = evaluate, progress, space
+        self.tolerance, self.budget = tolerance, budget
         self.path: deque[Point] = deque(maxlen=min(max(2 * space.lower.size, 8), 40) + 1)
         self.tried: deque[Point] = deque(maxlen=6)
         self.walls = np.array([[-np.inf], [np.inf]]).repeat(space.lower.size, axis=1)
@@ -61,26 +62,28 @@ class Search:
     @property
     def margin(self) -> np.ndarray:
         """How far inside each constraint to aim. With no caution, it leaves room for rounding."""
-        margins = optimality.margins(self.here, self.length)
-        return self.caution * margins - (not self.caution) * ROUNDING / 4
+        margins = self.caution * optimality.margins(self.here, self.length)
+        return margins if self.caution else margins - ROUNDING / 4
 
     def _excess(self, point: Point) -> np.ndarray:
         return np.maximum(point.constraints + self.margin / 2, 0)
 
-    def _at(self, step: np.ndarray) -> Steps:
-        point = yield np.clip(self.here.x + step * self.length, self.space.lower, self.space.upper)
+    def _at(self, step: np.ndarray) -> Point:
+        x = self.here.x + step * self.length
+        point = self.evaluate(np.clip(x, self.space.lower, self.space.upper))
         if point.usable:
             self.tried.append(point)
         return point
 
     def _stationary(self) -> bool:
         here, length = self.here, self.length
-        multipliers, bounds, left = multipliers_at(here, self.space)
+        multipliers, bounds, residual = multipliers_at(here, self.space)
         bend = np.zeros(length.size)
         for other in self.tried:
-            if 0 < (apart := np.abs((other.x - here.x) / length).max()) <= optimality.CLOSE:
+            apart = np.abs((other.x - here.x) / length).max()
+            if 0 < apart <= optimality.CLOSE:
                 bend = np.maximum(bend, np.abs(_change(here, other, multipliers)) * length / apart)
-        return bool(optimality.is_stationary(here, length, bounds, left, bend, self.tolerance))
+        return bool(optimality.is_optimal(here, length, bounds, residual, bend, self.tolerance))
 
     def _rows(self, constraints: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The linear limits on a step, and which constraints it could reach at all."""
@@ -88,18 +91,19 @@ class Search:
         low, high = (self.walls + x) / 2
         down = np.minimum((x - np.maximum(self.space.lower, low)) / length, self.reach)
         up = np.minimum((np.minimum(self.space.upper, high) - x) / length, self.reach)
-        slopes = self.here.jacobian * length
-        most = np.maximum(slopes * up, -slopes * down).sum(axis=1)
+        normals = self.here.jacobian * length
+        most = np.maximum(normals * up, -normals * down).sum(axis=1)
         margin = self.margin
         kept = constraints + margin + most > 0
         room = np.r_[-(constraints + margin)[kept], up, down]
-        return np.vstack([slopes[kept], unit, -unit]), room, kept
+        return np.vstack([normals[kept], unit, -unit]), room, kept
 
     def _solve(
         self, hessian: np.ndarray, gradient: np.ndarray, constraints: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray] | None:
         rows, room, kept = self._rows(constraints)
-        if (found := least_step(hessian, gradient, rows, room)) is None:
+        found = least_step(hessian, gradient, rows, room)
+        if found is None:
             return None
         multipliers = np.zeros(kept.size)
         multipliers[kept] = found[1][: kept.sum()]
@@ -113,18 +117,16 @@ class Search:
         ]
         # With nothing known, the steepest variable takes the whole reach.
         size = np.abs(self.here.gradient * length).max() / self.reach
-        if bends := [s @ y / (s @ s) for s, y in steps[-3:] if s @ y > 0]:
-            size = min(bends)
+        size = min((s @ y / (s @ s) for s, y in steps[-3:] if s @ y > 0), default=size)
         return curvature(steps, (size or 1.0) * np.eye(length.size))
 
-    def _find_wall(self, step: np.ndarray) -> Steps:
+    def _find_wall(self, step: np.ndarray) -> None:
         """Bisect for the variable whose move leaves the problem undefined, and hold it short."""
         order, good, bad = np.argsort(-np.abs(step)), 0, int(np.count_nonzero(step))
         while bad - good > 1:
-            some = np.isin(np.arange(step.size), order[: (middle := (good + bad) // 2)])
-            good, bad = (
-                (middle, bad) if (yield from self._at(step * some)).usable else (good, middle)
-            )
+            middle = (good + bad) // 2
+            some = np.isin(np.arange(step.size), order[:middle])
+            good, bad = (middle, bad) if self._at(step * some).usable else (good, middle)
         i = order[good]
         self.walls[int(step[i] > 0), i] = self.here.x[i] + step[i] * self.length[i]
 
@@ -132,7 +134,7 @@ class Search:
         self.path.append(point)
         self.progress.angles = self.space.angles(point.x)
 
-    def _restore(self) -> Steps:
+    def _restore(self) -> bool:
         """Step towards the constraints alone. Returns whether that helped."""
         here, n = self.here, self.here.x.size
         found = self._solve(np.eye(n), np.zeros(n), here.constraints)
@@ -148,37 +150,33 @@ class Search:
         for _ in range(4):
             if np.abs(step).max() < 1e-13:
                 break
-            point = yield from self._at(step)
-            if point.usable and np.linalg.norm(self._excess(point)) < 0.999 * np.linalg.norm(
-                self._excess(here)
-            ):
+            point = self._at(step)
+            before, after = (np.linalg.norm(self._excess(p)) for p in (here, point))
+            if point.usable and after < 0.999 * before:
                 self.reach = max(self.reach, 2 * np.abs(step).max())
                 self._move(point)
                 return True
             step = step / 4
         return False
 
-    def _descend(self, hessian: np.ndarray, step: np.ndarray, weights: np.ndarray) -> Steps:
+    def _descend(self, hessian: np.ndarray, step: np.ndarray, weights: np.ndarray) -> bool:
         """Shorten the step until it gains. Returns whether it did."""
-        here, slopes = self.here, self.here.gradient * self.length
-        slope = slopes @ step - weights @ self._excess(here)
+        here, gradient = self.here, self.here.gradient * self.length
+        slope = gradient @ step - weights @ self._excess(here)
 
         def rise(point: Point) -> float:
-            return (
-                point.objective
-                - here.objective
-                + weights @ (self._excess(point) - self._excess(here))
-            )
+            penalty = weights @ (self._excess(point) - self._excess(here))
+            return point.objective - here.objective + penalty
 
         for attempt in range(6):
             size = np.abs(step).max()
             if size < (_SHORTEST if attempt or here.violation <= 0 else 1e-13):
                 break
-            point = yield from self._at(step)
+            point = self._at(step)
             if not point.usable:
                 self.undefined += 1
                 if self.undefined > 1:
-                    yield from self._find_wall(step)
+                    self._find_wall(step)
                     return True
                 step, slope = step / 4, slope / 4
                 continue
@@ -186,8 +184,9 @@ class Search:
             if not attempt and lost > 1e-4 * slope and weights @ self._excess(point) > lost:
                 # The constraints' curvature spoilt a good step, so allow for it and aim again.
                 bent = point.constraints - here.jacobian @ (point.x - here.x)
-                if again := self._solve(hessian, slopes, bent):
-                    other = yield from self._at(again[0])
+                again = self._solve(hessian, gradient, bent)
+                if again:
+                    other = self._at(again[0])
                     point = other if other.usable and rise(other) < lost else point
             if rise(point) <= 1e-4 * min(slope, 0.0) and np.any(point.x != here.x):
                 self.reach = (
@@ -200,38 +199,40 @@ class Search:
             step, slope = step * shrink, slope * shrink
         return False
 
-    def _probe(self) -> Steps:
-        """A short step down the slope that is left, for the test to measure its change."""
-        left = multipliers_at(self.here, self.space)[2]
-        yield from self._at(-np.sign(left) * 0.01 * self.tolerance)
+    def _probe(self) -> None:
+        """A short step against the KKT residual, for the test to measure the curvature."""
+        residual = multipliers_at(self.here, self.space)[2]
+        self._at(-np.sign(residual) * 0.01 * self.tolerance)
 
-    def run(self) -> Steps:
+    def run(self) -> None:
         progress = self.progress
-        self.path.append((yield self.space.at(progress.angles)))
+        self.path.append(self.evaluate(self.space.at(progress.angles)))
         multipliers, weights = np.zeros((2, self.here.constraints.size))
         failures, cleared = 0, np.inf
         while self.here.usable and not self._stationary():
             here = self.here
             hessian = self._hessian(multipliers)
             # A narrow band or an equality has no room for the margins.
-            for self.caution in (1.0, 0.03, 1e-3, 0.0):
-                if found := self._solve(hessian, here.gradient * self.length, here.constraints):
+            for caution in (1.0, 0.03, 1e-3, 0.0):
+                self.caution = caution
+                found = self._solve(hessian, here.gradient * self.length, here.constraints)
+                if found:
                     break
             else:
                 self.caution = 1e-3
             # The last evaluations go to bringing the design within its limits.
             closing = self.budget - len(progress.objectives) <= min(4, self.budget // 4)
             if found is None or (here.violation > 0 and (closing or failures)):
-                if (yield from self._restore()):
+                if self._restore():
                     continue
             else:
                 step, multipliers = found
                 weights = np.maximum(1.5 * multipliers, (weights + multipliers) / 2)
-                if (yield from self._descend(hessian, step, weights)):
+                if self._descend(hessian, step, weights):
                     moved = np.abs((self.here.x - here.x) / self.length).max()
                     failures = 0 if moved > 1e-4 else failures
                     continue
-                yield from self._probe()
+                self._probe()
             self.path, failures = deque([here], self.path.maxlen), failures + 1
             # A wall may have moved as the other variables did.
             if failures > 1 and np.isfinite(self.walls).any() and here.objective < cleared:
@@ -249,6 +250,6 @@ class Search:
             apart = np.abs((self.space.at(progress.best) - self.here.x) / self.length).max()
             if apart > 0.01 and progress.best_objective < self.here.objective - slack:
                 progress.angles, progress.converged = progress.best, False
-                yield from Search(progress, self.space, self.tolerance, self.budget).run()
+                Search(self.evaluate, progress, self.space, self.tolerance, self.budget).run()
             else:
                 progress.best, progress.best_objective = progress.angles, float(self.here.objective)

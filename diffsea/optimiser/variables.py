@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import jax.numpy as jnp
 import numpy as np
 from jaxtyping import ArrayLike
 
 from diffsea.errors import InputError
 from diffsea.numerics import checks
+from diffsea.numerics.checks import array_module
 
 Shapes = Sequence[tuple[str, tuple[int, ...]]]
 
@@ -26,11 +26,6 @@ class Variable:
     upper: ArrayLike
 
 
-def _library(*values: Any) -> Any:
-    """NumPy keeps double precision whatever JAX's setting, but cannot take traced values."""
-    return np if checks.is_concrete(values) else jnp
-
-
 class Space:
     """All the variables in a row. Each value is also middle + half-range · sin(angle).
 
@@ -42,9 +37,11 @@ class Space:
         if not variables:
             raise InputError("There is nothing to vary. Give one or more design variables.")
         self.shapes: dict[str, tuple[int, ...]] = {}
-        columns, xp = [], _library([(v.start, v.lower, v.upper) for v in variables.values()])
+        columns, xp = [], array_module([(v.start, v.lower, v.upper) for v in variables.values()])
         for name, given in variables.items():
-            parts = [_library(a).asarray(a, float) for a in (given.start, given.lower, given.upper)]
+            parts = [
+                array_module(a).asarray(a, float) for a in (given.start, given.lower, given.upper)
+            ]
             try:
                 shape = np.broadcast_shapes(*(part.shape for part in parts))
             except ValueError:
@@ -53,7 +50,7 @@ class Space:
                     "Give each as one number, or in one shape."
                 ) from None
             self.shapes[name] = shape
-            v = Variable(*(_library(a).broadcast_to(a, shape) for a in parts))
+            v = Variable(*(array_module(a).broadcast_to(a, shape) for a in parts))
             checks.finite(
                 **{f"The start of {name}": v.start, f"A bound of {name}": [v.lower, v.upper]}
             )
@@ -70,18 +67,18 @@ class Space:
         self.start, self.first = self.angles(start), xp.clip(start, self.lower, self.upper)
 
     def angles(self, x: Any) -> Any:
-        xp = _library(x, self.half)
+        xp = array_module(x, self.half)
         return xp.arcsin(xp.clip((x - self.middle) / xp.where(self.half > 0, self.half, 1), -1, 1))
 
     def at(self, angles: Any) -> Any:
         """The values, clipped so that rounding cannot pass a bound or move the start."""
-        xp = _library(angles, self.half)
+        xp = array_module(angles, self.half)
         x = xp.clip(self.middle + self.half * xp.sin(angles), self.lower, self.upper)
         return xp.where(angles == self.start, self.first, x)
 
     def lengths(self, x: Any) -> Any:
         """What is a long step for each: half its range, unless that is far wider than its value."""
-        xp = _library(x, self.half)
+        xp = array_module(x, self.half)
         unit = xp.where(self.first == 0, 1.0, xp.minimum(1.0, 100 * xp.abs(self.first)))
         size = xp.maximum(3 * xp.abs(x), unit)
         return xp.where(self.half > 0, xp.minimum(self.half, size), 1.0)

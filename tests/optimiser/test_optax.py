@@ -116,7 +116,8 @@ def test_the_line_search_takes_the_steps_of_a_plain_optax_loop():
     assert best.objective_history[count] == pytest.approx(float(merit(angles) / weight), rel=1e-6)
 
 
-def test_the_problem_is_traced_once_and_stands_once_in_the_program():
+def test_the_problem_is_traced_once_and_a_line_search_shares_its_gradient():
+    """It stands in the Jacobian, in the merit's gradient, and in the restoration."""
     calls = []
 
     def problem(v):
@@ -124,7 +125,7 @@ def test_the_problem_is_traced_once_and_stands_once_in_the_program():
         return jnp.tanh(v["x"]) + v["y"] ** 2, {"limit": -v["x"]}
 
     program = jax.jit(lambda: alone(problem, PLANE, optimiser=optax.lbfgs(), starts=2)).trace()
-    assert len(calls) == 1 and str(program.jaxpr).count("tanh") == 1
+    assert len(calls) == 1 and str(program.jaxpr).count("tanh") <= 3
 
 
 def test_starts_and_problems_share_a_vmap():
@@ -207,6 +208,9 @@ def test_the_names_in_a_study():
         chosen("lbfgs", finish=False)
     with pytest.raises(InputError, match="adam"):
         chosen("adma")
+    with pytest.raises(InputError, match="least value"):
+        chosen("polyak_sgd")
+    assert optimise(disc, PLANE, **chosen("nadam", finish=False)).objective < -6.99
 
 
 @pytest.mark.parametrize(
@@ -247,3 +251,47 @@ def test_adam_ends_on_an_equality_and_an_idle_optimiser_is_not_helped():
     )
     assert adam.feasible and adam.objective < 20.05  # from 20.6, and the least is 20
     assert not idle.feasible and idle.values["beam"] == 12.6
+
+
+@pytest.mark.parametrize("rows", [3, 300])
+@pytest.mark.parametrize("transform", [lambda f: f, jax.jit])
+def test_a_step_takes_one_reverse_pass_however_many_limits(rows, transform):
+    passes = []
+
+    def backward(_, cotangent):
+        jax.debug.callback(lambda _: passes.append(1), cotangent)
+        return (cotangent,)
+
+    counted = jax.custom_vjp(lambda x: x)
+    counted.defvjp(lambda x: (x, None), backward)
+
+    def problem(v):
+        x = counted(v["x"])
+        return x.sum(), {"limits": jnp.linspace(1, 2, rows) * (x @ x) - 99}
+
+    def search(budget):
+        passes.clear()
+        options = dict(optimiser=optax.adam(0.01), max_evaluations=budget)
+        transform(lambda: alone(problem, {"x": Variable(np.zeros(4), -1, 1)}, **options))()
+        jax.effects_barrier()
+        return len(passes)
+
+    assert search(25) - search(5) == 20
+
+
+def test_an_optimiser_is_given_the_true_merit_at_any_point():
+    seen = []
+
+    def update(updates, state, params, *, value, grad, value_fn):
+        away = params + 1.3
+        seen.append([(value, grad), *map(jax.value_and_grad(value_fn), (params, away))])
+        return 0 * updates, state
+
+    spy = optax.GradientTransformationExtraArgs(optax.identity().init, update)
+    start = np.array([-1.2, 1.0])
+    alone(rosenbrock, {"x": Variable(start, -2, 2)}, optimiser=spy, max_evaluations=3)
+    weight = 1 / jnp.linalg.norm(2 * jax.grad(rosenbrock)({"x": start})["x"])
+    merit = jax.value_and_grad(lambda angles: weight * rosenbrock({"x": 2 * jnp.sin(angles)}))
+    angles = jnp.arcsin(start / 2)
+    expected = [merit(angles), merit(angles), merit(angles + 1.3)]
+    jax.tree.map(np.testing.assert_allclose, seen[0], expected)

@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -178,9 +180,9 @@ def test_a_corner_of_the_bounds_is_converged_whatever_the_rounding():
     space = Space({"x": Variable(np.zeros(5), 0, np.array([0.3, 1.7, 6.0, 0.9, 11.0]))})
     for gradient in np.random.default_rng(0).uniform(0.1, 1, (50, 5)):
         progress = Progress(space.start, space.start, np.zeros(3))
-        steps = Search(progress, space, 1e-3, 10).run()
-        corner = Point(next(steps), 1.0, np.zeros(0), gradient, np.zeros((0, 5)), np.ones(1))
-        progress.record(space.start, 1.0, 0.0)
-        with pytest.raises(StopIteration):
-            steps.send(corner)
+        corner = Point(space.first, 1.0, np.zeros(0), gradient, np.zeros((0, 5)), np.ones(1))
+        evaluate = Mock(return_value=corner)
+        progress.record(space.start, corner)
+        Search(evaluate, progress, space, 1e-3, 10).run()
+        evaluate.assert_called_once()
         assert progress.converged

@@ -1,5 +1,7 @@
 """A study in stages gives what it gives as one JAX function, and other studies share the stages."""
 
+import math
+
 import jax
 import numpy as np
 import pytest
@@ -46,11 +48,11 @@ def design(**changes):
 def test_a_designs_slopes_agree_with_differences(tmp_path):
     problem, variables = diffsea.read_study(write(tmp_path, design())).problem()
     search = Optimiser(problem, variables)
-    first, names = search.space.first, search._first[1]
+    first, names = search.space.first, dict(search.model.layout[1])
     fair = np.repeat(
-        [False, *(n.startswith("fairness.") for n in names)], [1, *(c.size for c in names.values())]
+        [False, *(n.startswith("fairness.") for n in names)], [1, *map(math.prod, names.values())]
     )
-    ((values, slopes),) = search._evaluate([first])
+    values, slopes = search.model.linearised(first)
 
     def plainly(x):
         objective, limits = problem(search.space.named(x))

@@ -11,11 +11,10 @@ _SQP = ("sqp", "lbfgs")  # so Optax's own L-BFGS needs its prefix
 
 
 def _factories() -> dict[str, Any]:
-    found = {
-        name: factory
-        for name, factory in vars(optax).items()
-        if getattr(factory, "__module__", "").endswith("alias")
-    }
+    def module(factory: Any) -> str:
+        return getattr(getattr(factory, "func", factory), "__module__", "")  # nadam is a partial
+
+    found = {name: f for name, f in vars(optax).items() if module(f).endswith("alias")}
     return found | {f"optax.{name}": factory for name, factory in found.items()}
 
 
@@ -32,6 +31,11 @@ def chosen_method(keys: DesignKeys) -> dict[str, Any]:
     factories = _factories()
     with located("design.optimiser"):
         check_choice("optimiser", name, dict.fromkeys([*_SQP, *factories]))
+    if name.endswith("polyak_sgd"):
+        raise InputError(
+            f'design.optimiser = "{name}" sizes its steps by the least value of the objective, '
+            'which is not known. Use "adam" or "optax.lbfgs".'
+        )
     # Its line search finds the length of each step.
     rate = [] if name == "optax.lbfgs" else [keys.learning_rate]
     return dict(optimiser=factories[name](*rate), finish=finish)

@@ -2,14 +2,16 @@
 
 import jax.numpy as jnp
 import numpy as np
+import optax
 import pytest
 from numpy.testing import assert_allclose
 
 import diffsea
-from diffsea.optimiser.corrected import CorrectedOptimiser
+from diffsea.optimiser.driver import Optimiser
 
 
-def test_a_corrected_search_ends_at_the_dear_models_optimum():
+@pytest.mark.parametrize("options", [{}, dict(optimiser=optax.lbfgs(), finish=False)])
+def test_a_corrected_search_ends_at_the_dear_models_optimum(options):
     def dear(v):
         x, y = v["x"]
         return (x - 2) ** 2 + (y - 1) ** 2, {"circle": x**2 + y**2 - 1}
@@ -21,9 +23,9 @@ def test_a_corrected_search_ends_at_the_dear_models_optimum():
         }
 
     variables = {"x": diffsea.Variable(np.zeros(2), -2, 2)}
-    best = CorrectedOptimiser(lambda _: dear, cheap, variables, 8).run()[0]
+    best = Optimiser(cheap, variables, exact=lambda _: dear, corrections=8, **options).run()[0]
     assert best.converged and best.feasible
     assert_allclose(best.values["x"], np.array([2, 1]) / 5**0.5, atol=2e-3)
     assert best.objective == pytest.approx(dear(best.values)[0], rel=1e-12)
-    early = CorrectedOptimiser(lambda _: dear, cheap, variables, 1).run()[0]
+    early = Optimiser(cheap, variables, exact=lambda _: dear, corrections=1).run()[0]
     assert not early.converged and dear(early.values)[1]["circle"] <= 0
