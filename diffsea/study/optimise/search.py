@@ -10,7 +10,6 @@ from diffsea.errors import InputError, check_choice, located, warn
 from diffsea.io.files import FORMAT
 from diffsea.numerics import checks
 from diffsea.numerics.replace import copied
-from diffsea.optimiser.corrected import CorrectedOptimiser
 from diffsea.optimiser.driver import Callback, Optimiser
 from diffsea.optimiser.optimum import Optimum
 from diffsea.optimiser.progress import Progress
@@ -64,7 +63,8 @@ def _optimiser(
     if dear_motions:
         cheap = copied(cheap, inputs=confirmation.with_theory(problem.inputs, "stf"))
     negligible = _NEGLIGIBLE if problem.panels else 0.0
-    return CorrectedOptimiser(problem.near, cheap, variables, corrections, negligible, **options)
+    options |= dict(exact=problem.near, corrections=corrections, negligible=negligible)
+    return Optimiser(cheap, variables, **options)
 
 
 def optimise_study(
@@ -98,7 +98,7 @@ def optimise_study(
     optimum, objective = front[0], problem.objective
     if optimum.feasible and not optimum.converged:
         advice = _STALLED
-        if isinstance(optimiser, CorrectedOptimiser):
+        if optimiser.fidelity:
             advice = "raise design.corrections to look further."
         elif optimum.evaluations >= keys.max_evaluations:
             advice = "raise design.max_evaluations to look further."
