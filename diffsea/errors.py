@@ -6,15 +6,36 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 
 
+class Caution(NamedTuple):
+    """A limit of the physics that a result has met."""
+
+    message: str
+    where: Any = None  # a flag for each condition that it concerns; None for the ship itself
+    topic: str = ""  # names the cause, if the message holds numbers that vary from hull to hull
+    criterion: str | None = None
+    subject: str = ""  # such as "In ballast"
+    cases: tuple = ()  # those of a study at which it holds
+
+    @property
+    def kind(self) -> tuple:
+        """Cautions of one kind differ only in their numbers and conditions."""
+        return self.topic or self.message, self.criterion, self.subject
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.message}" if self.subject else self.message
+
+
 class RangeWarning(UserWarning):
     """A method was used outside its range. The message gives the range and the remedy."""
+
+    caution: Caution
 
 
 @contextmanager
@@ -31,21 +52,25 @@ def located(place: object) -> Iterator[None]:
 # The warnings module's filters belong to the whole process, so threads would undo each other's.
 _SILENT = ContextVar("silent", default=False)
 _SUBJECT = ContextVar("subject", default="")
-_COLLECTING = ContextVar[tuple[list[str], ...]]("collecting", default=())
+_COLLECTING = ContextVar[tuple[list[Caution], ...]]("collecting", default=())
 
 
-def warn(message: str) -> None:
-    lists = _COLLECTING.get()
+def warn(caution: Caution | str, topic: str = "") -> None:
+    """Give a `RangeWarning`, unless it has been collected already."""
     if _SILENT.get():
         return
-    # What has been said already needs no subject.
-    if _SUBJECT.get() and not any(message in given for given in lists):
-        message = f"{_SUBJECT.get()}: {message}"
-    repeated = any(message in given for given in lists)
+    caution = Caution(caution, topic=topic) if isinstance(caution, str) else caution
+    lists = _COLLECTING.get()
+    if not any(caution in given for given in lists):  # what has been said needs no subject
+        caution = caution._replace(subject=_SUBJECT.get())
+    is_new = not any(caution in given for given in lists)
     for given in lists:
-        given.extend([] if message in given else [message])
-    if not repeated:
-        warnings.warn(message, RangeWarning, stacklevel=3)
+        if caution not in given:
+            given.append(caution)
+    if is_new:
+        warning = RangeWarning(str(caution))
+        warning.caution = caution
+        warnings.warn(warning, stacklevel=3)
 
 
 @contextmanager
@@ -68,12 +93,12 @@ def warnings_about(subject: str) -> AbstractContextManager:
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[Caution]]:
     """The range warnings given inside, once each, as a report needs them whatever the filters.
 
     They are still shown, or raised, as the caller's filters say.
     """
-    given: list[str] = []
+    given: list[Caution] = []
     with setting(_COLLECTING, (*_COLLECTING.get(), given)):
         yield given
 

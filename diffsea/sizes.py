@@ -18,7 +18,12 @@ LIMITS = dict(
     headings=(721, "headings", "Give fewer"),
     criteria=(500, "criteria", "Give fewer, or map a deck with `diffsea map`"),
     loadings=(100, "loadings", "Give fewer, or sweep the loading"),
-    results=(1_000_000, "results (speeds × headings × loadings × criteria)", "Split the study"),
+    named_seas=(100, "seas", "Give fewer, or a scatter diagram"),
+    results=(
+        1_000_000,
+        "results (loadings × seas × speeds × headings × criteria)",
+        "Split the study",
+    ),
     systems=(20, "wave systems in a sea", "Give fewer, or a directional spectrum"),
     omega=(5_000, "frequencies in a spectrum or in RAOs", "Give fewer"),
     raos=(2_000_000, "RAOs (speeds × headings × frequencies × motions)", "Give fewer"),

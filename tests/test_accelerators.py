@@ -17,8 +17,7 @@ from cases.study_files import COARSE, cargo, on_raos, write
 import diffsea
 from diffsea.criteria.base import KINDS
 from diffsea.numerics import device
-from diffsea.study.inputs import Inputs
-from diffsea.study.maths import compute
+from diffsea.study.grid import solved
 from diffsea.study.sweep import chunks, cluster
 
 
@@ -57,9 +56,13 @@ def pretend(monkeypatch, gigabytes):
 def test_conditions_are_batched_by_the_devices_memory(monkeypatch, gigabytes, batches):
     if gigabytes:
         pretend(monkeypatch, gigabytes)
-    settings = {"operation": {"speed": np.ones(5), "heading_deg": np.ones(13)}, "solver": {}}
-    inputs = Inputs.from_table(settings, None)
-    traced = jax.make_jaxpr(lambda: compute.over_conditions(jnp.add, inputs, 500))()
+    operation = dict(speed=list(range(5)), heading_deg=list(range(13)))
+    grid = solved(
+        diffsea.Study.from_dict(
+            cargo(hull=None, operation=operation), reference.hull("cargo")
+        ).inputs
+    )
+    traced = jax.make_jaxpr(lambda: grid.over_conditions(jnp.add, 500))()
     assert [e.params["length"] for e in traced.eqns if e.primitive.name == "scan"] == batches
 
 
@@ -101,7 +104,9 @@ def test_a_design_fits_its_allowance(tmp_path, headings, gradients):
     settings = cargo(solver={}, operation__heading_deg=headings)
     inputs, paths = diffsea.read_study(write(tmp_path, settings)).inputs, ("hull.beam_scale",)
     mesh = jax.sharding.Mesh(jax.local_devices()[:1], ("designs",))
-    program = chunks.sharded.lower(inputs, np.ones((1, 1)), paths, gradients, mesh).compile()
+    program = chunks.sharded.lower(
+        inputs.pruned(paths), np.ones((1, 1)), paths, gradients, mesh
+    ).compile()
     allowed = chunks.design_bytes(inputs, gradients * len(paths))
     assert allowed / 4 < program.memory_analysis().temp_size_in_bytes < allowed
 
@@ -118,7 +123,7 @@ def test_a_sweep_in_single_precision(tmp_path):
 @pytest.mark.slow
 def test_a_local_worker_chooses_its_gpu_before_jax_starts(tmp_path):
     inputs = jax.device_get(diffsea.read_study(write(tmp_path, cargo())).inputs)
-    call = cluster._Call(diffsea.__version__, True, 4, partial(getattr, inputs), "shaped")
+    call = cluster._Call(diffsea.__version__, True, 4, partial(getattr, inputs), "names")
     script = """if True:
         import pickle, sys, types
         worker = types.SimpleNamespace(name=6)

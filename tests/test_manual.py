@@ -125,7 +125,7 @@ def test_its_study_files_open(example, text):
         study = diffsea.Study.from_dict(tables)
         assert set(shown.get("criteria", ())) <= set(study.criteria())
     else:
-        assert set(shown) <= set(validate(tables))
+        assert set(shown) <= set(validate(tables).given())
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -5,9 +5,8 @@ from importlib import import_module
 
 from diffsea.cli.options import app
 
-# Each module registers its command. --help lists them in this order.
-_COMMANDS = "init inspect rao evaluate sensitivity simulate map operability optimise export sweep"
-for _name in _COMMANDS.split():
+# Each module registers its commands. --help lists them in this order.
+for _name in ("starting", "assessing", "designing"):
     import_module(f"{__name__}.{_name}")
 
 

@@ -16,7 +16,8 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
-Loading = Annotated[str, typer.Option(metavar="NAME", help="The loading to take.")]
+Loading = Annotated[str | None, typer.Option(metavar="NAME", help="Take this loading alone.")]
+Sea = Annotated[str | None, typer.Option(metavar="NAME", help="Take this sea alone.")]
 Report = Annotated[Path | None, typer.Option(metavar="F.html", help="An HTML report to write.")]
 
 

@@ -16,13 +16,13 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from diffsea.cache import drop_unreadable
-from diffsea.errors import InputError, RangeWarning
+from diffsea.errors import Caution, InputError, RangeWarning
 from diffsea.io.files import FORMAT, to_json
-from diffsea.report.cautions import gist
 from diffsea.runtime import configure_jax
 
 if TYPE_CHECKING:
     from diffsea.report.tables import Table
+    from diffsea.study.records import Result
 
 HEARTBEAT = 15.0  # s
 
@@ -32,7 +32,7 @@ class Terminal:
 
     def __init__(self, as_json: bool) -> None:
         self.as_json = as_json
-        self.warnings: list[str] = []
+        self.cautions: list[Caution] = []
         self.errors = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
@@ -62,23 +62,25 @@ class Terminal:
         self.status = text + (f" ({done:g} of {total:g})" if total else "")
         self.bar.update(self.task, description=text, completed=done, total=total)
 
-    def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
         drop_unreadable(str(message))
-        if issubclass(category, RangeWarning) and str(message) not in self.warnings:
-            if gist(str(message)) not in map(gist, self.warnings):
+        if isinstance(message, RangeWarning):
+            if all(caution.kind != message.caution.kind for caution in self.cautions):
                 self.errors.print(f"Warning: {message}", style="yellow")
-            self.warnings.append(str(message))
+            self.cautions.append(message.caution)
 
-    def show(self, result: dict[str, Any], *parts: "Table | str") -> None:
+    def show(self, result: "Result | dict", *parts: "Table | str", wrote: Any = None) -> None:
         if not self.bar.disable:
             self.bar.stop()
         if self.as_json:
-            sys.stdout.write(to_json({"format": FORMAT} | result | {"warnings": self.warnings}))
+            keys = result if isinstance(result, dict) else result.as_json()
+            given = list(dict.fromkeys(map(str, self.cautions)))
+            sys.stdout.write(to_json({"format": FORMAT} | keys | {"warnings": given}))
             return
         console = Console(markup=False, highlight=False, emoji=False)
         if not console.is_terminal:
             console.width = 200
-        for part in parts:
+        for part in filter(None, (*parts, wrote and f"Wrote {wrote}.")):
             if isinstance(part, str):
                 console.print(part, soft_wrap=True)
             elif part.rows:

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from diffsea.commands.run import Run, run_of
-from diffsea.errors import InputError, note, status, warn
+from diffsea.errors import InputError, located, note, status, warn
 from diffsea.io.files import PathLike, protect, read_text, to_json, write_text
 from diffsea.io.hulls import cad, mesh_writing
 from diffsea.io.hulls.surfaces import summary
@@ -14,11 +14,10 @@ from diffsea.optimiser.progress import Progress
 from diffsea.study.optimise.checkpoint import Checkpoint
 from diffsea.study.optimise.search import Outcome, optimise_study
 from diffsea.study.saving import baked_files
+from diffsea.study.stored import HULL_FILES, RAO_FILES, REPORT, RESULT, files_of
 from diffsea.study.study import Study
 from diffsea.study.surfaces import parent_of, surfaces_of
 
-RESULT, REPORT = "result.json", "report.html"
-_HULL, _RAOS = ("offsets.csv", "study.toml", "hull.stl", "hull.igs"), ("raos.csv", "study.toml")
 # The hull in its parent's format, unit and axes, by the kind of the parent's file
 _EXPORTS = {kind: f"export.{kind}" for kind in mesh_writing.KINDS}
 _EXPORTS |= {"iges": "export.igs", "step": "export.stp", "gdf": "export.stl", "nemoh": "export.stl"}
@@ -27,11 +26,8 @@ _EXPORTS |= {"iges": "export.igs", "step": "export.stp", "gdf": "export.stl", "n
 def _earlier_files(out: Path) -> list[str]:
     """What the last run wrote in the folder. Any other file there is the user's."""
     try:
-        result = json.loads(read_text(out / RESULT))
-        # Results before 0.3.0 do not list their files.
-        usual = _HULL if "volume" in result["after"].get("hydrostatics", {}) else _RAOS
-        listed = result.get("files", usual)
-        ours = dict.fromkeys([*_HULL, "raos.csv", *_EXPORTS.values()])
+        listed = files_of(json.loads(read_text(out / RESULT)))
+        ours = dict.fromkeys([*HULL_FILES, *RAO_FILES, *_EXPORTS.values()])
         return [RESULT, REPORT, *(name for name in ours if name in listed)]
     except (ValueError, KeyError, TypeError, AttributeError):
         return []
@@ -39,7 +35,7 @@ def _earlier_files(out: Path) -> list[str]:
 
 def _reserve(run: Run, out: Path) -> tuple[list[str], list[str]]:
     """The files to write, and the earlier run's that they replace."""
-    names = [RESULT, REPORT, *(_HULL if run.study.inputs.raos is None else _RAOS)]
+    names = [RESULT, REPORT, *(HULL_FILES if run.study.inputs.raos is None else RAO_FILES)]
     if "hull.igs" in names and not cad.is_installed():
         names.remove("hull.igs")
     if parent := parent_of(run.study):
@@ -67,7 +63,8 @@ def _search(study: Study, checkpoint: Checkpoint | None) -> Outcome:
         text = f"Evaluation {done}, {'feasible' if feasible else 'not yet feasible'}"
         status(text, done, study._design.max_evaluations)
 
-    return optimise_study(study, progress, resume)
+    with located(study.path):
+        return optimise_study(study, progress, resume)
 
 
 def _write_surfaces(study: Study, names: list[str], scratch: Path, out: Path) -> list[dict]:
@@ -99,7 +96,7 @@ def _save(run: Run, outcome: Outcome, out: Path, names: list[str], earlier: list
             outcome = dataclasses.replace(outcome, result=outcome.result | {"surfaces": written})
         run.report(scratch / REPORT, "optimisation", outcome)
         files = [name for name in names if name == RESULT or (scratch / name).exists()]
-        result = outcome.result | {"files": files, "warnings": run.warnings}
+        result = outcome.result | {"files": files, "warnings": list(map(str, run.cautions))}
         write_text(scratch / RESULT, to_json(result))
     return dataclasses.replace(outcome, result=result)
 
@@ -114,8 +111,7 @@ def optimise(study: Study, *, out: PathLike | None = None) -> Outcome:
 
     To search with an optimiser of your own, pass `study.problem()` to `diffsea.optimise`.
     """
-    with run_of(study) as run:
-        study.needs("design")
+    with run_of(study, "design", "sea", "criteria") as run:
         if out is None:
             return _search(study, None)
         names, earlier = _reserve(run, folder := Path(out))

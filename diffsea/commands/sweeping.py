@@ -9,7 +9,8 @@ from diffsea.commands.run import run_of
 from diffsea.errors import InputError
 from diffsea.io.files import PathLike
 from diffsea.report.sweep_tables import Swept
-from diffsea.study.analyses.evaluation import evaluate
+from diffsea.study.analyses.evaluation import assessed
+from diffsea.study.grid import solved
 from diffsea.study.study import Study
 from diffsea.study.sweep import run as sweeps
 
@@ -43,13 +44,13 @@ def sweep(
     `float32` computes in single precision, which most GPUs do many times faster. Otherwise the
     precision is JAX's current one.
     """
-    with run_of(study, report) as run:
+    with run_of(study, "sea", "criteria", "sweep", report=report) as run:
         dataset = sweeps.sweep(study, out, gradients, chunk, scheduler, workers, progress, float32)
         if report:
             # Should the new report fail, the last sweep's must not stand beside this result.
             with suppress(OSError):
                 Path(report).unlink()
             with suppress(InputError):  # the parent need not be one of the designs
-                evaluate(study)  # for its warnings
+                assessed(solved(study.inputs))  # for its warnings
             run.report(report, "sweep", study, Swept(study, dataset))
     return dataset

@@ -70,13 +70,15 @@ def write_raos(path: PathLike, axes: dict[str, Any], raos: np.ndarray) -> None:
 
 
 def write_histories(
-    path: PathLike, blocks: Iterable[tuple[dict[str, float], dict[str, np.ndarray]]]
+    path: PathLike, blocks: Iterable[tuple[float, float, dict[str, np.ndarray]]]
 ) -> None:
     """Blocks of columns, each with its speed and heading. CSV is written as they come."""
 
-    def labelled(label: dict[str, float], columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    def labelled(
+        speed: float, heading: float, columns: dict[str, np.ndarray]
+    ) -> dict[str, np.ndarray]:
         ones = np.ones_like(columns["time_s"])
-        condition = {"speed_m_s": label["speed"] * ones, "heading_deg": label["heading_deg"] * ones}
+        condition = {"speed_m_s": speed * ones, "heading_deg": heading * ones}
         return condition | {
             name: c.astype(np.int8) if c.dtype == bool else c for name, c in columns.items()
         }

@@ -50,7 +50,7 @@ def diagnose_scatter(cells: Cells, scatter: Scatter) -> Findings:
     cells, scatter = jax.lax.stop_gradient((cells, scatter))
     energy = cells.row(scatter.weights.sum(axis=0) @ cells.spectra, 1.0).process.variance
     waves = cells.spread.omega, cells.speed, cells.spread.heading
-    return cells.vessel.diagnose(*waves, energy / energy.sum()) | {"sea": {}}
+    return cells.vessel.diagnose(*waves, energy / energy.sum())
 
 
 def checked_cells(
@@ -61,7 +61,7 @@ def checked_cells(
     vessel.check_speed(speed)
     cells = solve_cells(vessel._measured(), scatter, *as_condition(speed, heading))
     if checks.is_concrete(cells, scatter):
-        warn_of(type(vessel), diagnose_scatter(cells, scatter))
+        warn_of(type(vessel), diagnose_scatter(cells, scatter) | {"sea": {}})
     return copied(cells, vessel=vessel)
 
 

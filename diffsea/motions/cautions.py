@@ -1,17 +1,17 @@
 """Every warning about motions in a sea, for Python and for the commands alike.
 
-`diagnose` finds the numbers, and can be traced. `warn_of` judges them once they are concrete.
+`diagnose` finds the numbers, and can be traced. `cautions_of` judges them once they are concrete.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import jax
 import numpy as np
 
-from diffsea.errors import warn
+from diffsea.errors import Caution, warn
 from diffsea.motions.motions import Motions
-from diffsea.motions.vessel import DOFS, Caution, Vessel
+from diffsea.motions.vessel import DOFS, Vessel
 from diffsea.numerics import checks, safe, stages
 from diffsea.waves.sea import Sea
 
@@ -55,24 +55,20 @@ def _in_a_sea(found: Findings) -> Iterator[Caution]:
     if np.any(sea["held"] < 0.5):  # only a band that the user chose can hold so little
         yield Caution(
             f"The band of frequencies holds {np.min(sea['held']):.0%} of the sea's energy. "
-            "Widen the sea's omega_range."
+            "Widen the sea's omega_range.",
+            topic="band",
         )
 
 
-def _here(where: Any, message: str) -> None:
-    warn(f"At this speed and heading: {message}")
+def cautions_of(kind: type[Vessel], found: Findings) -> list[Caution]:
+    """Those that hold in any condition. What leaves the motions unknown is refused."""
+    kind.check_findings(found := jax.device_get(found))
+    every = [*kind.cautions(found), *(_in_a_sea(found) if "sea" in found else ())]
+    return [caution for caution in every if caution.where is None or np.any(caution.where)]
 
 
-def warn_of(
-    kind: type[Vessel], found: Findings, warn_where: Callable[[Any, str], None] = _here
-) -> None:
-    """Give each warning, unless under a trace. `warn_where` words those of some conditions only."""
-    if not checks.is_concrete(found):
-        return
-    found = jax.device_get(found)
-    kind.check_findings(found)
-    for message, where in (*kind.cautions(found), *(_in_a_sea(found) if "sea" in found else ())):
-        if where is None:
-            warn(message)
-        elif np.any(where):
-            warn_where(where, message)
+def warn_of(kind: type[Vessel], found: Findings) -> None:
+    """For one speed and heading, unless they are traced."""
+    for caution in cautions_of(kind, found) if checks.is_concrete(found) else ():
+        place = "" if caution.where is None else "At this speed and heading: "
+        warn(place + caution.message, caution.topic)

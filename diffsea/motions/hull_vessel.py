@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
-from diffsea.errors import InputError
+from diffsea.errors import Caution, InputError
 from diffsea.hull.fittings.damping import DecayDamping, Ikeda
 from diffsea.hull.geometry.base import Padded
 from diffsea.hull.geometry.hydrostatics import Hydrostatics
@@ -25,7 +25,7 @@ from diffsea.motions.flow import CoupledFlow, Flow
 from diffsea.motions.girder import shear_and_moment, water_on_sections
 from diffsea.motions.lateral_roots import Lateral
 from diffsea.motions.roll_damping import RollLaw
-from diffsea.motions.vessel import Caution, Components, Quadrature, Vessel, default_cut_off
+from diffsea.motions.vessel import Components, Quadrature, Vessel, default_cut_off
 from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.batching import chunked_map
 from diffsea.numerics.replace import copied
@@ -427,14 +427,15 @@ class HullVessel(Vessel):
     def cautions(cls, found: dict[str, Any]) -> Iterator[Caution]:
         if not np.all(found["gm"] > 0):
             valid = "Only the results in long-crested head and following seas hold."
-            yield Caution(f"{_unstable(found)} {valid}")
+            yield Caution(f"{_unstable(found)} {valid}", topic="GM")
         if np.any(found["rolls"]):
-            yield from map(Caution, roll_damping.out_of_range(found["damping"]))
+            yield from roll_damping.out_of_range(found["damping"])
         for name, wet in found["wet"].items():
             if (least := np.min(wet)) < 0.95:
                 yield Caution(
                     f"Only {least:.0%} of the foil '{name}' is under water, and only that part "
-                    "lifts. So near the surface it may lift less still."
+                    "lifts. So near the surface it may lift less still.",
+                    topic=f"foil {name}",
                 )
 
 

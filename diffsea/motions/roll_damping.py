@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
+from diffsea.errors import Caution
 from diffsea.hull.fittings.damping import DecayDamping
 from diffsea.motions import ikeda
 from diffsea.motions.fittings import gaussian_share
@@ -141,13 +142,14 @@ class Rolling(NamedTuple):
         return self.at(size.value)[0]
 
 
-def out_of_range(ratios: Mapping[str, Any]) -> Iterator[str]:
+def out_of_range(ratios: Mapping[str, Any]) -> Iterator[Caution]:
     """Warnings of Ikeda's ratios or a decay test, which may be arrays over several conditions."""
     if "waves" in ratios and np.any(ratios["waves"] > ratios["linear"]):
-        yield (
+        yield Caution(
             f"The decay test's linear damping, {np.max(ratios['linear']):.3g} of critical, is "
             f"less than the wave damping alone, {np.max(ratios['waves']):.3g}, which is used "
-            "instead. If the coefficient is only the viscous part, set includes_waves to false."
+            "instead. If the coefficient is only the viscous part, set includes_waves to false.",
+            topic="decay test",
         )
     outside = []
     for name, (label, low, high) in ikeda.RANGES.items():
@@ -160,7 +162,8 @@ def out_of_range(ratios: Mapping[str, Any]) -> Iterator[str]:
     if "block" in ratios and 0.83 < np.max(ratios["block"]) <= ikeda.RANGES["block"][2]:
         outside.append(f"the block coefficient is {np.max(ratios['block']):.3g} (eddies: to 0.83)")
     if outside:
-        yield (
+        yield Caution(
             f"Ikeda's roll damping is outside its range: {'; '.join(outside)}. The formulas level "
-            "off there, so treat roll as rough, or give the coefficients of a decay test."
+            "off there, so treat roll as rough, or give the coefficients of a decay test.",
+            topic="Ikeda",
         )

@@ -171,10 +171,15 @@ def _spread(vessel: Vessel, waves: Sea | Scatter, heading: Array) -> list[tuple[
     return [(s.band(vessel.cut_off), heading + s.directions(count)[0]) for s in sea.systems]
 
 
-def check_components(waves: Sea | Scatter, counts: Quadrature, stations: int) -> None:
+def component_count(waves: Sea | Scatter, counts: Quadrature) -> int:
+    """At one speed and heading."""
     systems: Any = waves.systems if isinstance(waves, Sea) else [waves]
     halves = (2 if isinstance(s, DirectionalSystem) else s.spreading is not None for s in systems)
-    components = counts.frequencies * sum(n * counts.directions or 1 for n in halves)
+    return counts.frequencies * sum(n * counts.directions or 1 for n in halves)
+
+
+def check_components(waves: Sea | Scatter, counts: Quadrature, stations: int) -> None:
+    components = component_count(waves, counts)
     sizes.check(components=components, strips=components * stations)
     if isinstance(waves, Scatter):
         sizes.check(seas=components * waves.hs.size * waves.period.size)

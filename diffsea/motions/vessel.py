@@ -8,7 +8,7 @@ import equinox as eqx
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Complex, Float
 
-from diffsea.errors import InputError
+from diffsea.errors import Caution, InputError
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.motions.fittings import Fittings
 from diffsea.motions.roll_damping import RollCompliance, RollLaw
@@ -40,13 +40,6 @@ class Components(eqx.Module):
     width: Float[Array, "*directions components"]
     raos: Complex[Array, "6 *directions components"]
     roll: RollCompliance | None = None  # only if the damping depends on the sea
-
-
-class Caution(NamedTuple):
-    """A warning, and a flag for each condition that it concerns. None concerns the ship itself."""
-
-    message: str
-    where: Any = None
 
 
 class Vessel(eqx.Module):

@@ -63,7 +63,7 @@ def require(holds: Callable[..., Any], message: str, *values: Any) -> None:
 def expect(holds: Callable[..., Any], message: str, *values: Any) -> None:
     """Like `require`, but only warn."""
     if (text := _breach(holds, message, values)) is not None:
-        warn(text)
+        warn(text, topic=message)
 
 
 def positive(**values: Any) -> None:

@@ -173,12 +173,14 @@ class CalmWater(eqx.Module):
         if outside and self.method != "michell":
             warn(
                 f"Holtrop's resistance is outside its range: {'; '.join(outside)}. Treat it as "
-                "rough, or give a measured curve."
+                "rough, or give a measured curve.",
+                topic="Holtrop",
             )
         if self.method == "michell" and form.block > 0.5 and found["the Froude number"] < 0.3:
             warn(
                 f"Thin-ship theory is for fine hulls. At a block coefficient of {form.block:.2f}, "
-                'above 0.5, it overstates the waves and their humps. Use the "holtrop" method.'
+                'above 0.5, it overstates the waves and their humps. Use the "holtrop" method.',
+                topic="thin ship",
             )
         if self.calibration is not None and self.calibration.speeds.size > 1:
             low, high = np.asarray(self.calibration.speeds)[[0, -1]]

@@ -50,7 +50,8 @@ def warn_of_range(ship: Ship, speed: ArrayLike) -> None:
     if outside := out_of_range(ship, speed):
         warn(
             f"Wave resistance by panels is outside its range: {'; '.join(outside)}. It may rank "
-            "hulls worse than Holtrop's method there."
+            "hulls worse than Holtrop's method there.",
+            topic="wave resistance by panels",
         )
 
 

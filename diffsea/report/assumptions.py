@@ -10,10 +10,14 @@ from diffsea.criteria.standards import TITLES
 from diffsea.numerics.constants import KNOT
 from diffsea.powering.propulsion import EFFICIENCY
 from diffsea.report.numbers import Reading
-from diffsea.report.tables import Result, Table
-from diffsea.study import schema
-from diffsea.study.inputs import Inputs
+from diffsea.report.tables import Table
+from diffsea.study import build, schema
+from diffsea.study.analyses.operability import (
+    Diagram,
+)
+from diffsea.study.inputs import MAIN, MAIN_SEA, Inputs
 from diffsea.study.schema import fittings
+from diffsea.study.schema.keys import as_written
 from diffsea.study.study import Study
 
 _THEORIES = {
@@ -101,7 +105,7 @@ def _phrase(key: str, value: Any) -> str:
     return _PHRASES.get(key, key.replace("_", " ") + " {}").format(_text(value))
 
 
-def _keys(table: Result, *but: str) -> str:
+def _keys(table: dict[str, Any], *but: str) -> str:
     return "; ".join(_phrase(key, value) for key, value in table.items() if key not in but)
 
 
@@ -116,9 +120,11 @@ def _waves(keys: schema.WavesKeys) -> str:
     return ", ".join([f"{_SPECTRA.get(name, name.capitalize())} spectrum", *values, crests])
 
 
-def _band(inputs: Inputs, result: Result) -> str:
-    own = inputs.keys.scatter if "scatter" in result else inputs.keys.sea
-    if (band := result.get("omega_range", own and own.omega_range)) is None:
+def _band(inputs: Inputs, band: Any, scatter: Diagram | None) -> str:
+    own = inputs.keys.scatter if scatter else inputs.keys.sea
+    if band is None and own:
+        band = own.omega_range
+    if band is None:
         return "From below each sea's energy to 10 √(g/L), or to 2.5 times its peak if that is more"
     return f"{band[0]:.3g} to {band[1]:.3g} rad/s"
 
@@ -163,18 +169,19 @@ def _fittings(inputs: Inputs) -> Iterator[list[str]]:
 
 
 def _powering(inputs: Inputs) -> list[list[str]]:
-    powering, keys = inputs.powering(), inputs.keys.resistance
+    powering, keys = build.powering(inputs.keys), inputs.keys.resistance
     calm = _CALM[powering.calm_water.method]
-    calm += ", scaled to a measured curve" * (powering.calm_water.calibration is not None)
+    if powering.calm_water.calibration is not None:
+        calm += ", scaled to a measured curve"
     given = _keys(keys.given("method", "added_method", "calibration")) if keys else ""
     rows = [["Calm-water resistance", f"{calm} ({given})" if given else calm]]
-    if inputs.keys.powering or any(isinstance(c, Powered) for c in inputs.criteria().values()):
-        plant = inputs.keys.powering or schema.PoweringKeys.of({})
+    if inputs.keys.powering or any(isinstance(c, Powered) for c in inputs.keys.criteria.values()):
+        plant = inputs.keys.powering or schema.PoweringKeys()
         drive = f"Efficiency {plant.efficiency or EFFICIENCY:g}"
         if plant.propeller:
             drive = f"Wageningen B ({_keys(plant.propeller.given())})"
         others = _keys(plant.given("propeller", "efficiency"))
-        wind = "no wind" * (plant.frontal_area is None)
+        wind = "no wind" if plant.frontal_area is None else ""
         rows += [
             ["Added resistance", _ADDED[powering.added_method]],
             ["Propulsion", "; ".join(filter(None, [drive, others, wind]))],
@@ -182,44 +189,34 @@ def _powering(inputs: Inputs) -> list[list[str]]:
     return rows
 
 
-def _service(inputs: Inputs, scatter: Result) -> list[list[str]]:
-    keys, hs, period = (
-        inputs.keys.scatter or schema.ScatterKeys.of({}),
-        scatter["hs"],
-        scatter["period"],
-    )
-    kind, name = scatter["period_kind"].capitalize(), _DIAGRAMS.get(keys.table or "", "")
+def _service(inputs: Inputs, scatter: Diagram) -> list[list[str]]:
+    keys, hs, period = inputs.scatter_keys, scatter.hs, scatter.period
+    kind, name = scatter.period_kind.capitalize(), _DIAGRAMS.get(keys.table or "", "")
     cells = f"Hs {min(hs):.3g} to {max(hs):.3g} m, {kind} {min(period):.3g} to {max(period):.3g} s"
-    shape = keys.sea_shape | {"spectrum": "jonswap"}
+    shape: dict[str, Any] = keys.sea_shape | {"spectrum": "jonswap"}
     if keys.gamma == 1:
         shape |= {"spectrum": "bretschneider", "gamma": None}
     weights = {key: v for key, v in inputs.keys.operation.given().items() if "weight" in key}
     weights |= {f"{n} weight": other.weight for n, other in (inputs.keys.loadings or {}).items()}
     return [
         ["Scatter diagram", f"{name}{len(hs)} × {len(period)} sea states: {cells}"],
-        ["Its sea states", _waves(schema.WavesKeys.of(shape))],
+        ["Its sea states", _waves(schema.WavesKeys.model_construct(**shape))],
         ["Time weights", _keys(weights) or "Equal for all speeds and headings"],
     ]
 
 
-def assumptions(study: Study, result: Result) -> Table:
-    inputs = study.inputs
-    solver, water, speeds, headings = (
-        inputs.solver,
-        inputs.keys.water,
-        inputs.speeds,
-        inputs.headings_deg,
-    )
-    seas = inputs.keys.sea.systems.values() if inputs.keys.sea else ()
-    rows = [
-        ["Theory", _THEORIES.get(solver.theory, solver.theory)],
-        *(["Sea", _waves(keys)] for keys in seas),
-    ]
+def assumptions(study: Study, band: Any = None, scatter: Diagram | None = None) -> Table:
+    """`band` is that of the frequencies, and `scatter` the diagram, if the result has them."""
+    inputs, solver, water = study.inputs, study.inputs.solver, study.inputs.keys.water
+    rows = [["Theory", _THEORIES.get(solver.theory, solver.theory)]]
+    for name, sea in inputs.sea_keys.items():
+        label = "Sea" if name == MAIN_SEA else f"Sea {name}"
+        rows += [[label, _waves(keys)] for keys in sea.systems.values()]
     if standard := study.tasks.standard:
         source = "from second-hand copies, so check them against the contract"
         rows.append(["Limits", f"{TITLES[standard.name]}; {source}"])
-    if "scatter" in result:
-        rows += _service(inputs, result["scatter"])
+    if scatter:
+        rows += _service(inputs, scatter)
     resolution = (
         f"{solver.panels} panels a half section, solved at {solver.section_frequencies} "
         f"frequencies; wave loads at {solver.load_frequencies}; {solver.frequencies} wave "
@@ -234,20 +231,21 @@ def assumptions(study: Study, result: Result) -> Table:
             "short-crested"
         )
     else:
-        loading = inputs.loading
-        ship = [
-            ["Loading", _loading(loading, inputs.ship().gyradii)],
-            *(
-                [f"Loading {name}", _loading(other.loading, other.ship().gyradii)]
-                for name, other in list(inputs.each_loading().items())[1:]
-            ),
-            ["Roll damping", _damping(loading)],
+        loadings = [
+            build.scaled_loading(keys, inputs.scales) for keys in inputs.loading_keys.values()
         ]
-        ship += [*_fittings(inputs), *_powering(inputs)]
+        ship = [
+            ["Loading" if name == MAIN else f"Loading {name}", _loading(keys, afloat.gyradii)]
+            for keys, (name, afloat) in zip(loadings, inputs.ships().items(), strict=True)
+        ]
+        ship += [["Roll damping", _damping(loadings[0])], *_fittings(inputs), *_powering(inputs)]
     rows += [
-        ["Wave frequencies", _band(inputs, result)],
-        ["Speeds", f"{_text(np.asarray(speeds) / KNOT)} knots"],
-        ["Headings", f"{_text(headings)}°, where 180° is head seas and 90° from starboard"],
+        ["Wave frequencies", _band(inputs, band, scatter)],
+        ["Speeds", f"{_text(inputs.speeds / KNOT)} knots"],
+        [
+            "Headings",
+            f"{_text(inputs.headings_deg)}°, where 180° is head seas and 90° from starboard",
+        ],
         *ship,
         ["Water", f"{_text(water.rho)} kg/m³, with g = {_text(water.g)} m/s²"],
         ["Resolution", resolution],
@@ -257,8 +255,8 @@ def assumptions(study: Study, result: Result) -> Table:
 
 
 def definitions(study: Study) -> Table:
-    rows, criteria = [], study.inputs.criteria(scaled=False)
-    for name, keys in study.inputs.keys.criteria.items():
+    rows, criteria = [], study.inputs.keys.criteria
+    for name, keys in as_written(criteria).items():
         settings = [_keys(keys, "kind", "limit", *_unused(keys))]
         if "limit" in keys:
             shown = Reading.of(criteria[name].unit, limit := float(keys["limit"]), limit=limit)
@@ -267,5 +265,5 @@ def definitions(study: Study) -> Table:
     return Table("The criteria as defined", ["Criterion", "Kind", "Settings"], rows, (0, 1, 2))
 
 
-def _unused(keys: Result) -> list[str]:
+def _unused(keys: dict[str, Any]) -> list[str]:
     return ["duration"] if keys.get("statistic") in ("rms", "significant") else []

@@ -5,89 +5,86 @@ from typing import Any
 import numpy as np
 
 from diffsea.numerics.constants import KNOT
-from diffsea.report import bill_tables, operability_tables, stability_tables, tables
+from diffsea.report import audit_tables, operability_tables, stability_tables, tables
 from diffsea.report.numbers import Reading, number, percent
-from diffsea.report.tables import Result, Table
-from diffsea.study.maths import speeds
+from diffsea.report.tables import Table
+from diffsea.study.analyses import speeds
+from diffsea.study.optimise.result import DesignResult, Front
 from diffsea.study.optimise.search import Outcome
 
 
-def reading(result: Result, name: str, unit: str, largest: float) -> Reading:
+def reading(result: DesignResult, name: str, unit: str, largest: float) -> Reading:
     """For a criterion, or any other quantity that a design may name."""
-    if own := tables.readings(result["before"], result["after"]).get(name):
+    if own := tables.readings(result.before, result.after).get(name):
         return own
     if unit == "m/s" and name in speeds.IN_SEA | speeds.IN_SERVICE:
         return Reading("kn", KNOT)
     return Reading.of(unit, largest)
 
 
-def objective_reading(result: Result) -> Reading:
-    objective = result["objective"]
-    return reading(result, objective["name"], objective["unit"], objective["before"])
+def objective_reading(result: DesignResult) -> Reading:
+    objective = result.objective
+    return reading(result, objective.name, objective.unit, objective.before)
 
 
-def also_missed(result: Result) -> list[str]:
+def _unstable(result: DesignResult) -> list[str]:
+    return stability_tables.missed(result.stability.after) if result.stability else []
+
+
+def also_missed(result: DesignResult) -> list[str]:
     """What the new design misses, though the search was not asked to hold it or did not see it."""
-    found = [
-        f"it misses limits in the study's sea: {m}"
-        for m in [tables.missed_limits(result["after"])]
-        if m
-    ]
-    for key, how in (
-        ("refined", "at finer resolution"),
-        ("second_opinion", "by the second theory"),
-    ):
-        if names := result.get(key, {}).get("limits_missed"):
-            found.append(f"{how} it misses the limit on {', '.join(names)}")
-    if names := result.get("panel_resistance", {}).get("limits_missed"):
-        found.append(f"by panels it misses the limit on {', '.join(names)}")
-    if stability_tables.missed(result.get("stability", {}).get("after", ())):
-        also = ", as the parent does" * bool(stability_tables.missed(result["stability"]["before"]))
+    found = []
+    if missed := tables.missed_limits(result.after):
+        found.append(f"it misses limits in the study's sea: {missed}")
+    checks = {
+        "at finer resolution": result.refined,
+        "by the second theory": result.second_opinion,
+        "by panels": result.panel_resistance,
+    }
+    for how, check in checks.items():
+        if check and check.limits_missed:
+            found.append(f"{how} it misses the limit on {', '.join(check.limits_missed)}")
+    if result.stability and _unstable(result):
+        also = ", as the parent does" if stability_tables.missed(result.stability.before) else ""
         found.append(f"it misses the IS Code's stability criteria{also}")
     return found
 
 
-def verdict(result: Result) -> str:
-    objective, shown = result["objective"], objective_reading(result)
-    mean = "Mean " * (objective["name"] in tables.readings(result["before"]))
+def verdict(result: DesignResult) -> str:
+    objective, shown = result.objective, objective_reading(result)
+    mean = "Mean " if objective.name in tables.readings(result.before) else ""
     held = "Every limit holds."
-    if not result["feasible"]:
+    if not result.feasible:
         held = "No design found meets every limit."
     elif missed := also_missed(result):
         held = f"The design meets the search's constraints, but {'; and '.join(missed)}."
-    change = shown.from_to(objective["before"], objective["after"])
+    change = shown.from_to(objective.before, objective.after)
     costs = [
-        f"{row['name'].replace('_', ' ')} {percent(row['before'], row['after'])}".rstrip()
-        for row in result.get("side_effects", ())
-        if row["notable"]
+        f"{row.name.replace('_', ' ')}{audit_tables.of_loading(row)} "
+        f"{percent(row.before, row.after)}".rstrip()
+        for row in result.side_effects
+        if row.notable
     ]
-    cost = f" Notably worse: {', '.join(costs).replace('gm', 'GM')}." * bool(costs)
-    doubts = bill_tables.left_out(result) + bill_tables.unpriced(result)
-    return f"{mean}{objective['name']}: {change}.{cost} {held}{doubts}"
+    cost = f" Notably worse: {', '.join(costs).replace('gm', 'GM')}." if costs else ""
+    doubts = audit_tables.left_out(result) + audit_tables.unpriced(result)
+    return f"{mean}{objective.name}: {change}.{cost} {held}{doubts}"
 
 
-def _unstable(result: Result) -> list[str]:
-    if not (missed := stability_tables.missed(result.get("stability", {}).get("after", ()))):
-        return []
-    remedy = "To require it, add under [design.constraints]: stability = [1, inf]"
-    return [f"Stability is missed: {'; '.join(missed)}. {remedy}"]
-
-
-def _changes(result: Result) -> list[str]:
-    shown = tables.readings(result["before"], result["after"])
+def _changes(result: DesignResult) -> list[str]:
+    shown = tables.readings(result.before, result.after)
     better, worse = dict[str, str](), dict[str, str]()
-    before = {row["criterion"]: row for row in tables.worst_rows(result["before"])}
-    for row in tables.worst_rows(result["after"]):
-        name, old = row["criterion"], before[row["criterion"]]
-        loss, read = tables.badness(row) - tables.badness(old), shown[name]
-        if abs(loss) > 1e-3 * old["value"] and max(old["value"], row["value"]) > read.least:
-            change = read.change(old["value"], row["value"]) or f"to {read.whole(row['value'])}"
+    before = {row.criterion: row for row in tables.worst_rows(result.before)}
+    for row in tables.worst_rows(result.after):
+        name, old = row.criterion, before[row.criterion]
+        loss, read = row.badness - old.badness, shown[name]
+        if abs(loss) > 1e-3 * old.value and max(old.value, row.value) > read.least:
+            change = read.change(old.value, row.value) or f"to {read.whole(row.value)}"
             (worse if loss > 0 else better)[name] = f"{name} {change}"
     elsewhere = [
-        f"{name} {shown[name].change(row['before'], row['after']) or 'from nearly nothing'} "
-        f"at {row['condition']}"
-        for row in result.get("worse", [])
-        if (name := row["criterion"]) not in worse
+        f"{name} {shown[name].change(row.before, row.after) or 'from nearly nothing'} "
+        f"at {row.condition}"
+        for row in result.worse
+        if (name := row.criterion) not in worse
     ]
     lists = {
         "Got better: {}, each at its worst.": better.values(),
@@ -95,22 +92,25 @@ def _changes(result: Result) -> list[str]:
         "Worse only in milder conditions: {}.": elsewhere,
     }
     found = [words.format("; ".join(items)) for words, items in lists.items() if items]
-    return found + ["None of the study's own criteria got worse."] * (not worse and not elsewhere)
+    return found if worse or elsewhere else [*found, "None of the study's own criteria got worse."]
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: DesignResult) -> list[str]:
     """What it cost, what got better, what governs, and whether the gain is confirmed."""
-    found = [*bill_tables.costs(result), *bill_tables.by_panels(result)]
-    found += [*_unstable(result), *_changes(result)]
-    found += filter(None, [tables.governing(result["after"])])
-    found += bill_tables.shares(result, objective_reading(result))
-    for key in ("refined", "second_opinion"):
-        if again := result.get(key):
-            how = f'By theory "{again["theory"]}"' if "theory" in again else "At finer resolution"
-            change = objective_reading(result).from_to(again["before"], again["after"])
-            holds = "holds" if again["holds"] else "does not hold"
-            # Not always a gain: meeting a limit may have cost some of the objective.
-            found.append(f"{how} the change {holds}: {change}.")
+    found, shown = (
+        [*audit_tables.costs(result), *audit_tables.by_panels(result)],
+        objective_reading(result),
+    )
+    if missed := _unstable(result):
+        remedy = "To require it, add under [design.constraints]: stability = [1, inf]"
+        found.append(f"Stability is missed: {'; '.join(missed)}. {remedy}")
+    found += filter(None, [*_changes(result), tables.governing(result.after)])
+    found += audit_tables.shares(result, shown)
+    for again in filter(None, (result.refined, result.second_opinion)):
+        how = f'By theory "{again.theory}"' if again.theory else "At finer resolution"
+        holds = "holds" if again.holds else "does not hold"
+        # Not always a gain: meeting a limit may have cost some of the objective.
+        found.append(f"{how} the change {holds}: {shown.from_to(again.before, again.after)}.")
     return found
 
 
@@ -130,51 +130,49 @@ def variables(bounds: dict[str, Any], *designs: dict[str, Any]) -> Table:
     return Table("Design variables", ["Variable", "Before", "After", "Bounds"], rows)
 
 
-def front_values(result: Result) -> tuple[list[Reading], np.ndarray]:
+def front_values(result: DesignResult, front: Front) -> tuple[list[Reading], np.ndarray]:
     """How the Pareto front's two objectives are shown, and their values for each design."""
-    front = result["pareto"]
-    values = np.array([point["values"] for point in front["points"]], float)
-    parts = zip(front["names"], front["units"], abs(values).max(axis=0), strict=True)
+    values = np.array([point.values for point in front.points], float)
+    parts = zip(front.names, front.units, abs(values).max(axis=0), strict=True)
     return [reading(result, *part) for part in parts], values
 
 
-def pareto(result: Result) -> Table:
-    if not (front := result.get("pareto")):
+def pareto(result: DesignResult) -> Table:
+    if not (front := result.pareto):
         return Table("", (), ())
-    (first, second), values = front_values(result)
-    holds = [point["feasible"] for point in front["points"]]
+    (first, second), values = front_values(result, front)
+    holds = [point.feasible for point in front.points]
     rows = [
         [str(n + 1), first.whole(a), second.whole(b), "met" if holds[n] else "missed"]
         for n, (a, b) in enumerate(values)
     ]
     header, flagged = (
-        ["Design", *front["names"], "Limits"],
+        ["Design", *front.names, "Limits"],
         [n for n, h in enumerate(holds) if not h],
     )
     return Table("Designs on the Pareto front", header, rows, (0, 3), flagged)
 
 
-def prices(result: Result) -> Table:
-    rows = [
-        [row["constraint"], Reading.of("%")(row["gain_percent"])]
-        for row in result.get("prices", [])
-    ]
+def prices(result: DesignResult) -> Table:
+    rows = [[row.constraint, Reading.of("%")(row.gain_percent)] for row in result.prices]
     header = ["Constraint or bound", "Gain in the objective, %"]
     return Table("What 1% more of each active limit would gain", header, rows)
 
 
 def every(outcome: Outcome) -> dict[str, Table]:
-    result, bounds = outcome.result, outcome.start._design.variables
-    start = {path: outcome.start.inputs[path] for path in result["variables"]}
-    both, in_service = (result["before"], result["after"]), result.get("operability", {})
+    result, bounds = outcome._design, outcome.start._design.variables
+    start = {path: outcome.start.inputs[path] for path in result.variables}
+    both, service, stability = (result.before, result.after), result.operability, result.stability
     return dict(
-        variables=variables(bounds, start, result["variables"]),
+        variables=variables(bounds, start, result.variables),
         hydrostatics=tables.hydrostatics(*both),
         speeds=tables.speeds(*both),
-        long_term=operability_tables.long_term(*in_service.values()),
+        long_term=operability_tables.long_term(
+            *((service.before, service.after) if service else ())
+        ),
         pareto=pareto(result),
         prices=prices(result),
-        stability=tables.stability(*result.get("stability", {}).values()),
-        side_effects=bill_tables.side_effects(result),
+        stability=tables.stability(*((stability.before, stability.after) if stability else ())),
+        side_effects=audit_tables.side_effects(result),
         worst=tables.worst_cases(*both),
     )

@@ -17,7 +17,7 @@ from diffsea.study.study import Study
 def moved_hull(study: Study) -> Iterator[Picture]:
     """For a hull that its shape variables or scales have changed."""
     inputs = study.inputs
-    if inputs.raos is None and (inputs.shaped or np.any(np.array(inputs.scales) != 1)):
+    if inputs.raos is None and (inputs.shape_variables or np.any(np.array(inputs.scales) != 1)):
         try:
             drawing = moved_surface(surfaces.parent_triangles(study), surfaces.displacement(inputs))
         except InputError as error:

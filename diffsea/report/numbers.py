@@ -1,7 +1,7 @@
 """Numbers and units as the trade writes them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,10 +55,10 @@ class Reading:
         return cls(f"{words} {_STATISTICS.get(statistic, '')}".strip(), 1000.0**steps, floor)
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "Reading":
+    def of_rows(cls, rows: Sequence[Any]) -> "Reading":
         """For the results of one criterion."""
-        first, largest = rows[0], max(abs(row["value"]) for row in rows)
-        return cls.of(first["unit"], largest, first.get("statistic", ""), first.get("limit"))
+        first, largest = rows[0], max(abs(row.value) for row in rows)
+        return cls.of(first.unit, largest, first.statistic, getattr(first, "limit", None))
 
     @property
     def least(self) -> float:
@@ -81,4 +81,5 @@ class Reading:
 
     def from_to(self, before: float, after: float) -> str:
         change = self.change(before, after)
-        return f"{self(before)} → {self.whole(after)}" + f" ({change})" * bool(change)
+        both = f"{self(before)} → {self.whole(after)}"
+        return f"{both} ({change})" if change else both

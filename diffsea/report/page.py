@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from diffsea import __version__
-from diffsea.report.cautions import sorted_out
+from diffsea.errors import Caution
 from diffsea.report.tables import Table
 
 if TYPE_CHECKING:
@@ -58,11 +58,11 @@ class Page:
     verdict: str
     passes: bool | None  # None where nothing is judged
     findings: Sequence[str]
-    deciding: Collection[str]  # the criteria that the answer rests on
+    deciding: Collection[str | None]  # the criteria that the answer rests on
     parts: Sequence[Part]
     details: Mapping[str, Sequence[Part]]
 
-    def html(self, cautions: Sequence[str]) -> str:
+    def html(self, cautions: Sequence[Caution]) -> str:
         """The page, without its empty parts."""
         import jinja2
 
@@ -79,6 +79,19 @@ class Page:
             others=others,
             version=__version__,
         )
+
+
+def sorted_out(
+    cautions: Sequence[Caution], deciding: Collection[str | None]
+) -> tuple[list[str], list[str]]:
+    """Those that bear on the `deciding` criteria or on the ship, and the rest.
+
+    Of several of one kind, the last is kept: after an optimisation it is the new design's.
+    """
+    kept = {caution.kind: caution for caution in cautions}.values()
+    bearing = [c for c in kept if c.criterion and c.criterion in deciding]
+    bearing += [c for c in kept if not c.criterion]
+    return list(map(str, bearing)), [str(c) for c in kept if c not in bearing]
 
 
 def _filled(parts: Sequence[Part]) -> list[Part]:

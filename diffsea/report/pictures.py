@@ -17,10 +17,16 @@ from diffsea.plots.response import safe_speed_polar
 from diffsea.report import design_tables
 from diffsea.report.numbers import Reading
 from diffsea.report.page import Picture
-from diffsea.report.tables import Result, by_loading, grouped
+from diffsea.report.tables import by_loading_and_sea, grouped
 from diffsea.sensitivity.surface import SurfaceMap
-from diffsea.study import programs
-from diffsea.study.analyses.evaluation import transfer_functions
+from diffsea.study.analyses import raos as regular
+from diffsea.study.analyses.evaluation import Evaluation
+from diffsea.study.analyses.operability import Operability
+from diffsea.study.analyses.sensitivity import StepEffect, Surface
+from diffsea.study.analyses.speeds import power_curves
+from diffsea.study.analyses.stability import LoadingStability
+from diffsea.study.grid import Grid
+from diffsea.study.optimise.result import DesignResult
 from diffsea.study.study import Study
 
 _POLAR = "The bow points up, and each cell lies on the side that its waves come from. "
@@ -70,36 +76,39 @@ def lines(study: Study, before: Study | None = None) -> Iterator[Picture]:
         ship, parent = study.inputs.ship(), before.inputs.ship() if before else None
         points = _points(study, ship)
         key = "; ".join(f"{n}, {' and '.join(names)}" for n, names in enumerate(points.values(), 1))
-        caption = "The parent is dashed. " * bool(before) + "The two lower views are stretched."
+        caption = "The two lower views are stretched."
+        caption = f"The parent is dashed. {caption}" if before else caption
         drawing = plots.lines_drawing(ship, parent, list(points))
-        yield Picture("Lines plan", drawing, caption + f" Points: {key}." * bool(key))
+        yield Picture("Lines plan", drawing, f"{caption} Points: {key}." if key else caption)
 
 
-def righting_arms(loadings: Sequence[Result], before: Sequence[Result] = ()) -> Iterator[Picture]:
+def righting_arms(
+    loadings: Sequence[LoadingStability], before: Sequence[LoadingStability] = ()
+) -> Iterator[Picture]:
     if not loadings:
         return
     ax, entries = style.axes_for(None, (7.5, 3.0)), dict[str, Any]()
     for design, dashes in ((before, "--"), (loadings, "-")):
         for found, colour in zip(design, style.series(len(loadings)), strict=False):
-            heels = np.minimum(found["heel_deg"], found["flooding_angle_deg"])
-            arms = np.interp(heels, found["heel_deg"], found["arm"])
-            (entries[found["loading"]],) = ax.plot(heels, arms, dashes, c=colour)
+            heels = np.minimum(found.heel_deg, found.flooding_angle_deg)
+            arms = np.interp(heels, found.heel_deg, found.arm)
+            (entries[found.loading],) = ax.plot(heels, arms, dashes, c=colour)
     if len(entries) > 1:
         style.legend(ax, entries, loc="center left", bbox_to_anchor=(1, 0.5))
     ax.axhline(0, color="black", linewidth=0.6)
-    top = max(np.nanmax(found["arm"]) for found in (*before, *loadings))
+    top = max(np.nanmax(found.arm) for found in (*before, *loadings))
     ax.set(xlabel="heel, °", ylabel="righting arm, m", xlim=(0, 90))
     ax.set_ylim(-0.25 * top if top > 0 else None, None)
     style.tidy(ax)
     caption = "At free trim and up to any flooding angle, with the hull watertight up to its deck."
-    yield Picture("Righting arms", ax, caption + " The parent is dashed." * bool(before))
+    yield Picture("Righting arms", ax, f"{caption} The parent is dashed." if before else caption)
 
 
-def raos(study: Study) -> Iterator[Picture]:
-    """At every speed, for up to seven of the headings."""
+def raos(grid: Grid) -> Iterator[Picture]:
+    """In the main loading at every speed, for up to seven of the headings."""
     # The study's own warnings have been given, for the waves that matter.
     with without_warnings():
-        axes, values = transfer_functions(study)
+        axes, values = regular.raos(grid, regular.frequencies(grid.inputs))
     headings = np.asarray(axes["heading_deg"])
     chosen = _some(headings)
     units = {dof: unit for dof, unit in _RAO_UNITS.items() if dof in axes["dof"]}
@@ -122,13 +131,13 @@ def _some(headings: np.ndarray) -> np.ndarray:
     ]
 
 
-def power(study: Study) -> Iterator[Picture]:
+def power(grid: Grid) -> Iterator[Picture]:
     """For a moving hull with a [powering] table."""
-    inputs, headings = study.inputs, study.inputs.headings_deg
-    if not (inputs.keys.powering and inputs.keys.sea and inputs.speeds.max() > 0):
+    inputs, headings = grid.inputs, grid.inputs.headings_deg
+    if not (inputs.keys.powering and grid.seas and inputs.speeds.max() > 0):
         return
     speeds = np.linspace(0.4, 1.1, 8) * inputs.speeds.max()
-    calm, in_sea = programs.power_curves(inputs, speeds)
+    calm, in_sea = power_curves(grid, speeds)
     ax, chosen, shown = (
         style.axes_for(None, (7.5, 3.4)),
         _some(headings),
@@ -142,42 +151,46 @@ def power(study: Study) -> Iterator[Picture]:
     ax.set(xlabel="speed, kn", ylabel=f"brake power, {shown.unit}", ylim=(0, None))
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     style.tidy(ax)
-    yield Picture("Speed and power in waves", ax, "In the study's sea, at each heading.")
+    yield Picture("Speed and power in waves", ax, "In the main loading and sea, at each heading.")
 
 
-def _both_sides(rows: list[Result], result: Result) -> list[Result]:
+def _both_sides(rows: list[Any], result: Evaluation | Operability) -> list[Any]:
     """With the mirror image of each heading that has none, which is then the same on both sides."""
-    if not result.get("both_sides"):
+    if not result.both_sides:
         return rows
-    listed = {round(row["heading_deg"] % 360, 6) for row in rows}
-    images = (row | {"heading_deg": round(-row["heading_deg"] % 360, 6)} for row in rows)
-    return rows + [row for row in images if row["heading_deg"] not in listed]
+    listed = {round(row.heading_deg % 360, 6) for row in rows}
+    images = (
+        row.model_copy(update={"heading_deg": round(-row.heading_deg % 360, 6)}) for row in rows
+    )
+    return rows + [row for row in images if row.heading_deg not in listed]
 
 
-def _polars(groups: dict[str, list[Result]], key: str, **options: Any) -> Figure | None:
+def _polars(groups: dict[str, list[Any]], key: str, **options: Any) -> Figure | None:
     """A panel for each group of rows. Fewer than three headings are better read in the table."""
-    off_the_bow = {abs(row["heading_deg"] % 360 - 180) for rows in groups.values() for row in rows}
+    off_the_bow = {abs(row.heading_deg % 360 - 180) for rows in groups.values() for row in rows}
     if len(off_the_bow) < 3:
         return None
     figure, panels = panels_of(len(groups), 2, 3.2, projection="polar")
     for ax, (name, rows) in zip(panels, groups.items(), strict=True):
         (speeds, i), (headings, j) = (
-            np.unique([row[axis] for row in rows], return_inverse=True)
+            np.unique([getattr(row, axis) for row in rows], return_inverse=True)
             for axis in ("speed", "heading_deg")
         )
         grid = np.full((speeds.size, headings.size), np.nan)
         shown = Reading.of_rows(rows) if key == "value" else Reading()
-        grid[i, j] = [row[key] / shown.size * (abs(row[key]) >= shown.least) for row in rows]
-        limit = rows[0].get("limit")
+        grid[i, j] = [
+            getattr(row, key) / shown.size * (abs(getattr(row, key)) >= shown.least) for row in rows
+        ]
+        limit = getattr(rows[0], "limit", None)
         own: dict[str, Any] = dict(label=shown.unit, limit=limit and limit / shown.size)
-        own |= dict(more_is_better=rows[0].get("more_is_better", False)) | options
+        own |= dict(more_is_better=getattr(rows[0], "more_is_better", False)) | options
         plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
         ax.set_title(style.plain(name, 36), fontsize="medium", fontweight="bold")
     return figure
 
 
-def criterion_polars(result: Result, names: Sequence[str], title: str) -> Iterator[Picture]:
-    loadings = by_loading(result["results"]).items()
+def criterion_polars(result: Evaluation, names: Sequence[str], title: str) -> Iterator[Picture]:
+    loadings = by_loading_and_sea(result.results).items()
     groups = {
         name + loading: _both_sides(grouped(rows, "criterion")[name], result)
         for name in names
@@ -187,15 +200,13 @@ def criterion_polars(result: Result, names: Sequence[str], title: str) -> Iterat
         yield Picture(title, figure, f"{_POLAR}Hatched cells miss the limit.")
 
 
-def operability_polars(results: dict[str, Result]) -> Iterator[Picture]:
+def operability_polars(results: dict[str, Operability]) -> Iterator[Picture]:
     """`results` by their names, such as before and after. All share one scale of colour."""
     groups = {}
     for name, result in results.items():
-        loadings = grouped(result["results"], "loading")
-        for loading, rows in loadings.items():
-            both = _both_sides(rows, result)
-            groups[", ".join(filter(None, [name, str(loading) * (len(loadings) > 1)]))] = both
-    least = min(row["operability"] for rows in groups.values() for row in rows)
+        for block, rows in by_loading_and_sea(result.results).items():
+            groups[(name + block).strip()] = _both_sides(rows, result)
+    least = min(row.operability for rows in groups.values() for row in rows)
     span = (min(10 * np.floor(least / 10), 90), 100)
     if figure := _polars(
         groups, "operability", label="operable, %", span=span, more_is_better=True
@@ -203,59 +214,50 @@ def operability_polars(results: dict[str, Result]) -> Iterator[Picture]:
         yield Picture("Operability by speed and heading", figure, f"{_POLAR}Darker is worse.")
 
 
-def _loading(name: str, loadings: dict[str, Any]) -> str:
-    return f", {name}" * (len(loadings) > 1)
-
-
-def limiting_heights(result: Result, suffix: str = "") -> Iterator[Picture]:
+def limiting_heights(result: Operability, suffix: str = "") -> Iterator[Picture]:
     """For each loading and speed, starting with those of the least operable condition."""
-    scatter, loadings = result["scatter"], grouped(result["results"], "loading")
-    groups = [rows for own in loadings.values() for rows in grouped(own, "speed").values()]
-    for rows in sorted(groups, key=lambda rows: min(row["operability"] for row in rows)):
+    scatter, blocks = result.scatter, by_loading_and_sea(result.results).items()
+    groups = [(block, rows) for block, own in blocks for rows in grouped(own, "speed").values()]
+    for block, rows in sorted(groups, key=lambda group: min(row.operability for row in group[1])):
         ax = plots.limiting_heights(
-            scatter["hs"],
-            scatter["period"],
-            scatter["weights"],
-            [row["limiting_hs"] for row in rows],
-            limited_by=[row["limited_by"] for row in rows],
-            period_label=scatter["period_kind"].capitalize(),
-            names=[f"{row['heading_deg']:g}°" for row in rows],
+            scatter.hs,
+            scatter.period,
+            scatter.weights,
+            [row.limiting_hs for row in rows],
+            limited_by=[row.limited_by for row in rows],
+            period_label=scatter.period_kind.capitalize(),
+            names=[f"{row.heading_deg:g}°" for row in rows],
         )
-        where = f"{rows[0]['speed'] / KNOT:.3g} kn{_loading(rows[0]['loading'], loadings)}{suffix}"
+        where = f"{rows[0].speed / KNOT:.3g} kn{block}{suffix}"
         caption = "A line for each heading. In the sea states below it, the ship meets every limit."
         yield Picture(f"Limiting wave heights at {where}", ax, caption)
 
 
-def safe_speeds(result: Result) -> Iterator[Picture]:
-    loadings = grouped(result.get("safe_speeds", []), "loading")
-    for name, listed in loadings.items():
+def safe_speeds(result: Operability) -> Iterator[Picture]:
+    for block, listed in by_loading_and_sea(result.safe_speeds).items():
         rows = _both_sides(listed, result)
         ax = safe_speed_polar(
-            np.radians([row["heading_deg"] for row in rows]),
-            [row["safe_ranges"] for row in rows],
-            [row["limited_by"] for row in rows],
-            max(row["speed"] for row in result["results"]),
+            np.radians([row.heading_deg for row in rows]),
+            [row.safe_ranges for row in rows],
+            [row.limited_by for row in rows],
+            max(row.speed for row in result.results),
         )
-        title = f"Safe speeds and headings in the study's sea{_loading(name, loadings)}"
+        title = "Safe speeds and headings" + (block or " in the study's sea")
         yield Picture(title, ax, _POLAR)
 
 
-def tornadoes(steps: dict[str, list[Result]], title: str) -> Iterator[Picture]:
+def tornadoes(steps: dict[str, list[StepEffect]], title: str) -> Iterator[Picture]:
     """The eight strongest steps for each criterion."""
     if not steps:
         return
     figure, panels = panels_of(len(steps), 2, 2.7)
     for ax, (name, rows) in zip(panels, steps.items(), strict=True):
-        bars = {
-            f"{_short(r['variable'], name)} {r['step_text']}": r["effect_percent"] for r in rows
-        }
+        bars = {f"{_short(r.variable, name)} {r.step_text}": r.effect_percent for r in rows}
         plots.tornado(bars, count=8, label="change, %", ax=ax)
         ax.set_title(style.plain(name, 30), fontsize="medium", fontweight="bold")
         ax.tick_params(labelsize="small")
         ax.set_xlim(1.25 * np.array(ax.get_xlim()))
-    caption = (
-        "The first-order change of each mean over speeds and headings, for the step beside it."
-    )
+    caption = "The first-order change of each mean over the cases, for the step beside it."
     yield Picture(title, figure, caption)
 
 
@@ -263,26 +265,24 @@ def _short(path: str, criterion: str) -> str:
     return re.sub(rf"^(criteria\.{re.escape(criterion)}|hull|loading|operation)\.", "", path)
 
 
-def gradient_map(surface: Result, ship: Ship) -> Picture:
-    x, z, elasticity = (np.array(surface[key], float) for key in ("x", "z", "elasticity"))
+def gradient_map(surface: Surface, ship: Ship) -> Picture:
+    x, z, elasticity = (np.array(getattr(surface, key), float) for key in ("x", "z", "elasticity"))
     found = SurfaceMap(x, z, elasticity)  # type: ignore[arg-type]
     caption = (
-        "The percent change of its mean over speeds and headings, for each 1% of the displaced "
+        "The percent change of its mean over the cases, for each 1% of the displaced "
         "volume that is added to both sides as a smooth swelling there, at the same draft and KG. "
         "Fill out the blue, and fine down the red. The dotted line is the waterline."
     )
     ax = plots.gradient_map(found, ship, label="% for 1% of the volume")
-    return Picture(f"Where the hull changes {surface['criterion']}", ax, caption)
+    return Picture(f"Where the hull changes {surface.criterion}", ax, caption)
 
 
-def pareto_front(result: Result) -> Iterator[Picture]:
-    if front := result.get("pareto"):
-        shown, values = design_tables.front_values(result)
+def pareto_front(result: DesignResult) -> Iterator[Picture]:
+    if front := result.pareto:
+        shown, values = design_tables.front_values(result, front)
         ax = plots.pareto_front(
             values / [each.size for each in shown],
-            feasible=[point["feasible"] for point in front["points"]],
-            labels=[
-                f"{n}, {s.unit}".rstrip(", ") for n, s in zip(front["names"], shown, strict=True)
-            ],
+            feasible=[point.feasible for point in front.points],
+            labels=[f"{n}, {s.unit}".rstrip(", ") for n, s in zip(front.names, shown, strict=True)],
         )
         yield Picture("Pareto front", ax, "Along it, one objective gains only if the other loses.")

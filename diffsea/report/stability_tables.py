@@ -1,11 +1,11 @@
 """Intact stability in words and tables."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from diffsea.report.numbers import number
+from diffsea.study.analyses.stability import LoadingStability, Requirement
 
-Loadings = Sequence[dict[str, Any]]
+Loadings = Sequence[LoadingStability]
 
 LABELS = dict(
     area_to_30="Area under the righting arms to 30°",
@@ -24,21 +24,21 @@ _IN_WAVES = dict(
 )
 
 
-def _of(loading: dict[str, Any], count: int) -> str:
-    return f" ({loading['loading']})" * (count > 1)
+def _of(loading: LoadingStability, count: int) -> str:
+    return f" ({loading.loading})" if count > 1 else ""
 
 
-def _needed(row: dict[str, Any]) -> str:
-    return f"at most {number(row['most'])}" if "most" in row else f"{row['least']:g}"
+def _needed(row: Requirement) -> str:
+    return f"at most {number(row.most)}" if row.least is None else f"{row.least:g}"
 
 
 def missed(loadings: Loadings) -> list[str]:
     return [
-        f"{LABELS[row['name']]}{_of(loading, len(loadings))} is "
-        f"{(number(row['value']) + ' ' + row['unit']).strip()}, where {_needed(row)} is needed"
+        f"{LABELS[row.name]}{_of(loading, len(loadings))} is "
+        f"{(number(row.value) + ' ' + row.unit).strip()}, where {_needed(row)} is needed"
         for loading in loadings
-        for row in loading["criteria"]
-        if not row["met"]
+        for row in loading.criteria
+        if not row.met
     ]
 
 
@@ -47,13 +47,16 @@ def rows(*designs: Loadings) -> tuple[list[list[str]], list[int]]:
     found, flagged = list[list[str]](), []
     for loadings in zip(*designs, strict=True):
         name = _of(loadings[0], len(designs[0]))
-        for each in zip(*(loading["criteria"] for loading in loadings), strict=True):
+        for each in zip(*(loading.criteria for loading in loadings), strict=True):
             last = each[-1]
-            flagged += [len(found)] * (not last["met"])
+            if not last.met:
+                flagged.append(len(found))
             found.append(
-                [LABELS[last["name"]] + name, *(number(row["value"]) for row in each), last["unit"]]
-                + [_needed(last), "met" if last["met"] else "missed"]
+                [LABELS[last.name] + name, *(number(row.value) for row in each), last.unit]
+                + [_needed(last), "met" if last.met else "missed"]
             )
         for key, label in _IN_WAVES.items():
-            found.append([label + name, *(number(each[key]) for each in loadings), "m", "", ""])
+            found.append(
+                [label + name, *(number(getattr(each, key)) for each in loadings), "m", "", ""]
+            )
     return found, flagged

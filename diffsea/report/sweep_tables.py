@@ -24,7 +24,7 @@ class Swept:
     """
 
     def __init__(self, study: Study, dataset: "xarray.Dataset") -> None:
-        status, criteria = dataset["design_status"], study.inputs.criteria(scaled=False)
+        status, criteria = dataset["design_status"], study.inputs.keys.criteria
         self.columns = {
             str(name): column.broadcast_like(status).transpose(*status.dims).values.ravel()
             for name, column in status.coords.items()
@@ -33,19 +33,21 @@ class Swept:
         arrays = [a for a in dataset.data_vars.values() if a.dims[-2:] == _CONDITIONS]
         self.worst, self.usage, self.limits, self.shown, means = {}, {}, {}, {}, {}
         for name, criterion in criteria.items():
-            # The first is that of the main loading, in the waves that are listed.
-            cases = [a.values.reshape(status.size, -1) for a in arrays if a.criterion == name]
-            values = np.hstack(cases)
+            own = [a for a in arrays if a.criterion == name]
+            values, listed = (
+                np.hstack([a.values.reshape(status.size, -1) for a in some])
+                for some in (own, [a for a in own if "side" not in a.attrs])
+            )
             worst = values.min(axis=1) if criterion.more_is_better else values.max(axis=1)
-            self.worst[name], means[name] = worst, cases[0].mean(axis=1)
+            self.worst[name], means[name] = worst, listed.mean(axis=1)
             limit = None if criterion.limit is None else float(np.asarray(criterion.limit))
             statistic = getattr(criterion, "statistic", "")
             self.shown[name] = Reading.of(
                 criterion.unit, worst[self.solved].max(initial=0), statistic, limit
             )
             if limit is not None:
-                own = self.limits[name] = self.columns.get(f"criteria.{name}.limit", limit)
-                self.usage[name] = usage(worst, own, criterion.more_is_better)
+                self.limits[name] = self.columns.get(f"criteria.{name}.limit", limit)
+                self.usage[name] = usage(worst, self.limits[name], criterion.more_is_better)
         used = np.array([np.zeros(status.size), *self.usage.values()])
         self.highest = used.max(axis=0)
         self.binding = np.array(["", *self.usage], object)[np.nan_to_num(used).argmax(axis=0)]
@@ -83,7 +85,9 @@ class Swept:
         missed = [
             f"{name} in {n:,}" for name, used in self.usage.items() if (n := np.sum(used > 1))
         ]
-        return found + [f"Limits are missed: {'; '.join(missed)} of the designs."] * bool(missed)
+        if missed:
+            found.append(f"Limits are missed: {'; '.join(missed)} of the designs.")
+        return found
 
     def best(self, count: int = 8) -> Table:
         chosen = self.order[:count]

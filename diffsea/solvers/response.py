@@ -32,8 +32,7 @@ def _check_speed(vessel: Vessel, speed: ArrayLike) -> None:
     vessel.check_speed(speed)
 
 
-def check_frequencies(vessel: Vessel | Ship, omega: ArrayLike) -> None:
-    stations = vessel.hull.x.size if isinstance(vessel, Ship) else vessel._stations
+def check_frequencies(stations: int, omega: ArrayLike) -> None:
     sizes.check(omega=np.size(omega), strips=np.size(omega) * stations)
     ranges.check("sea", omega=omega)
 
@@ -91,7 +90,7 @@ def raos(
     vessel, omega = as_vessel(ship, solver), checks.real(omega)
     if np.ndim(roll_amplitude):
         raise InputError("roll_amplitude is a single number. Use jax.vmap for several.")
-    check_frequencies(vessel, omega)
+    check_frequencies(vessel._stations, omega)
     ranges.check("loading", rao_amplitude=roll_amplitude)
     speed, heading = as_condition(speed, heading)
     _check_speed(vessel, speed)
@@ -117,7 +116,7 @@ def girder_raos(
     m/s, and `heading` in rad (π is head seas). Phases lead the wave at the centre of gravity.
     """
     vessel, omega = as_vessel(ship, solver), checks.real(omega)
-    check_frequencies(vessel, omega)
+    check_frequencies(vessel._stations, omega)
     vessel.check_position(x)
     condition = as_condition(speed, heading)
     values, found = _girder_raos(vessel._measured(), checks.real(x), omega, *condition)

@@ -10,9 +10,11 @@ from diffsea.criteria.base import KINDS
 from diffsea.errors import InputError, located
 from diffsea.numerics import ranges
 from diffsea.numerics.ranges import Size
+from diffsea.study.schema import StudyKeys
+from diffsea.study.schema.keys import as_written
 
 Table = dict[str, Any]
-_SHARED = dict(loadings="loading", rudder="foils", skeg="foils", fins="foils")
+_SHARED = dict(loadings="loading", seas="sea", rudder="foils", skeg="foils", fins="foils")
 
 
 def _check(kind: str, place: str, table: Table, size: Size | None) -> None:
@@ -36,8 +38,9 @@ def _check(kind: str, place: str, table: Table, size: Size | None) -> None:
             _check(kind, f"{place}.{key}", inner, size)
 
 
-def check_ranges(table: Table, size: Size | None = None) -> None:
+def check_ranges(study: StudyKeys, size: Size | None = None) -> None:
     """`size` is the parent's, in whose metres the study is written."""
+    table = as_written(study)
     for place, keys in table.items():
         if (kind := _SHARED.get(place, place)) in ranges.RANGES:
             _check(kind, place, keys if kind != "loading" else _on_parent(keys, table), size)
@@ -68,16 +71,18 @@ def _on_parent(keys: Table, table: Table) -> Table:
     }
 
 
-def check_counts(table: Table) -> None:
-    operation, hull = table["operation"], table.get("hull", {})
+def check_counts(keys: StudyKeys) -> None:
+    seas = [sea for sea in (keys.sea, *(keys.seas or {}).values()) if sea]
     counts = dict(
-        speeds=len(operation.get("speed", operation.get("speed_knots"))),
-        headings=len(operation["heading_deg"]),
-        loadings=1 + len(table.get("loadings", ())),
-        criteria=len(table["criteria"]),
+        speeds=len(keys.operation.speed or keys.operation.speed_knots or ()),
+        headings=len(keys.operation.heading_deg),
+        loadings=1 + len(keys.loadings or ()),
+        named_seas=max(len(seas), 1),
+        criteria=len(keys.criteria),
     )
-    sizes.check(**counts, results=math.prod(counts.values()), foils=len(table.get("foils", ())))
-    sizes.check(systems=len(table.get("sea", {}).get("components", ())))
-    sizes.check(lattice=max(len(hull.get(f"fullness_{end}", ())) for end in ("fore", "aft")))
-    design = table.get("design", {})
-    sizes.check(starts=design.get("starts", 1), front=design.get("points", 2))
+    sizes.check(**counts, results=math.prod(counts.values()), foils=len(keys.foils or ()))
+    sizes.check(systems=max((len(sea.components or ()) for sea in seas), default=0))
+    if keys.hull:
+        sizes.check(lattice=max(len(keys.hull.fullness_fore), len(keys.hull.fullness_aft)))
+    if keys.design:
+        sizes.check(starts=keys.design.starts, front=keys.design.points)

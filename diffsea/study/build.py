@@ -1,14 +1,17 @@
 """From a study's tables to the objects that they describe. The numbers may be traced."""
 
+import dataclasses
 import inspect
+from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 
-from diffsea.criteria.base import KINDS, Criterion
+from diffsea.criteria.base import Criterion
 from diffsea.criteria.powering import Powered
 from diffsea.errors import InputError, check_choice, located
 from diffsea.hull.fittings.damping import DecayDamping, Ikeda
@@ -58,9 +61,8 @@ def parent_hull(keys: schema.HullKeys, offsets: Hull | None) -> Hull:
         keys.length_pp,
         keys.length_pp if keys.unscaled_length is None else keys.unscaled_length,
     )
-    return eqx.tree_at(
-        lambda h: (h.length_pp, h.unscaled_length), hull, tuple(map(checks.real, lengths))
-    )
+    hull = eqx.tree_at(lambda h: (h.length_pp, h.unscaled_length), hull, lengths)
+    return jax.tree.map(checks.real, hull)
 
 
 def fixed(keys: schema.HullKeys) -> Any:
@@ -72,15 +74,13 @@ def fixed(keys: schema.HullKeys) -> Any:
 
 def scaled(keys: Table, **factors: Any) -> Table:
     """The table with each of these keys, if it is given, times its factor."""
-    return keys.model_copy(
-        update={n: v * factors[n] for n, v in keys.given().items() if n in factors}
-    )
+    return keys.changed(**{n: v * factors[n] for n, v in keys.given().items() if n in factors})
 
 
 def scaled_loading(keys: Loading, scales: Scales) -> Loading:
     """A displacement is what the ship must carry, whatever its size, and so is not scaled."""
     length, beam, depth = scales
-    radii = (np if checks.is_concrete(scales) else jnp).array([beam, length, length])
+    radii = checks.array_module(scales).array([beam, length, length])
     keys = scaled(
         keys, draft=depth, trim=depth, kg=depth, free_surface=depth, lcg=length, gyradii=radii
     )
@@ -141,10 +141,10 @@ def _waves(keys: schema.WavesKeys, omega_range: Any, g: Any) -> Sea:
     return getattr(Sea, spectrum)(**given, **options)
 
 
-def sea(whole: schema.SeaKeys, g: Any) -> Sea:
+def sea(place: str, whole: schema.SeaKeys, g: Any) -> Sea:
     systems: tuple = ()
-    for place, keys in whole.systems.items():
-        with located(place):
+    for part, keys in whole.systems.items():
+        with located(place + part):
             band: Any = whole.omega_range if keys.omega_range is None else keys.omega_range
             if band is not whole.omega_range and whole.omega_range is not None:
                 band = jnp.clip(check_band(band), *check_band(whole.omega_range))
@@ -161,8 +161,8 @@ def scatter(keys: schema.ScatterKeys) -> Scatter:
 
 
 def powering(keys: schema.StudyKeys) -> Powering:
-    resistance = keys.resistance or schema.ResistanceKeys.of({})
-    plant, calm = keys.powering or schema.PoweringKeys.of({}), resistance.given("added_method")
+    resistance = keys.resistance or schema.ResistanceKeys()
+    plant, calm = keys.powering or schema.PoweringKeys(), resistance.given("added_method")
     if resistance.calibration:
         with located("resistance.calibration"):
             calm["calibration"] = Calibration(**resistance.calibration.given())
@@ -180,11 +180,10 @@ def powering(keys: schema.StudyKeys) -> Powering:
 
 
 def criteria(keys: schema.StudyKeys) -> dict[str, Criterion]:
-    built = {}
-    for name, table in keys.criteria.items():
+    """Each is made afresh, which checks its numbers."""
+    built = OrderedDict()
+    for name, criterion in keys.criteria.items():
         with located(f"criteria.{name}"):
-            kind = KINDS[(given := dict(table)).pop("kind")]
-            if issubclass(kind, Powered):
-                given["powering"] = powering(keys)
-            built[name] = kind(**given)
+            needs = dict(powering=powering(keys)) if isinstance(criterion, Powered) else {}
+            built[name] = dataclasses.replace(criterion, **needs)
     return built

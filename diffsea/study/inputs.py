@@ -1,50 +1,33 @@
-"""All that a study computes from, as a pytree: changing a number never recompiles."""
+"""All that a study computes from, as one typed pytree. Dotted paths are a view of its leaves."""
 
 import dataclasses
-import json
+import re
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import equinox as eqx
+import jax
+import jax.numpy as jnp
 import numpy as np
+from jax.tree_util import Partial
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import InputError, located, warnings_about
-from diffsea.hull.fittings.foils import Foil
-from diffsea.hull.fittings.tank import UTank
+from diffsea.errors import InputError, check_choice, located, suggest, warnings_about
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.loading.ship import Ship
-from diffsea.hull.shape import lattice
-from diffsea.hull.shape.regions import as_regions
 from diffsea.hull.shape.variables import VARIABLES
-from diffsea.hull.stability.intact import check_windage
-from diffsea.motions.hull_vessel import check_decay_speed
-from diffsea.motions.sea_grid import check_components
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, safe
-from diffsea.powering import Powering
-from diffsea.solvers.choice import as_vessel
+from diffsea.numerics import checks, safe
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.table.model import FIXED, RAOTable
-from diffsea.study import bounds, build, paths, schema, sides
+from diffsea.study import build, schema, sides
 from diffsea.study.schema import fittings
-from diffsea.waves.encounter import is_oblique
 from diffsea.waves.scatter import Scatter
 from diffsea.waves.sea import Sea
 
-Method = TypeVar("Method", bound=Callable[..., Any])
-
-MAIN = "loading"
-BARE_HULL = {"method": "ikeda"}  # the damping of a loading that is given none
-_NOT_COMPUTED = ("format", "title", *schema.Tasks.model_fields)
-_PARENT = [f"hull.{key}" for key in ("form", "parameters", "length_pp", "unscaled_length")]
-_SHAPE = [f"hull.{key}" for key in ("design_draft", "fixed", *VARIABLES)]
-SCALES = [f"hull.{key}_scale" for key in ("length", "beam", "depth")]
-_FITTINGS = fittings.TABLES
-_POWERING = ["resistance", "powering", "hull.form_factor"]
+MAIN, MAIN_SEA = "loading", "sea"
 
 
 @contextmanager
@@ -67,60 +50,64 @@ def _needed(table: build.Table | None, name: str) -> build.Table:
     return table
 
 
-def _inherited(main: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """Another loading's keys, with those of the main one that they do not replace."""
-    replaced = {"draft", "displacement", "displacement_t", "mass_distribution"}
-    if "lcg" in own:
-        replaced.add("trim")
-    elif {"draft", "trim"} & set(own):
-        replaced.add("lcg")
-    if "roll_damping_ratio" in own and main.get("roll_damping") == BARE_HULL:
-        replaced.add("roll_damping")
-    kept = {key: part for key, part in main.items() if key in own or key not in replaced}
-    return kept | {key: part for key, part in own.items() if key != "weight"}
+def _with_entry(array: Any, index: tuple[int, ...], value: Any, path: str) -> Any:
+    """A copy with `value` at the index. It stays in NumPy unless either is traced."""
+    try:
+        if not checks.is_concrete(array, value):
+            return jnp.asarray(array).at[index].set(checks.real(value))
+        array = np.array(array, float)
+        array[index] = value
+        return array
+    except (ValueError, TypeError):
+        shape = np.shape(array)[len(index) :]
+        raise InputError(
+            f"'{path}' takes {f'numbers of shape {shape}' if shape else 'one number'}. "
+            "For a batch of values use jax.vmap, and for a longer list make a new study."
+        ) from None
 
 
 class Inputs(eqx.Module):
-    """The leaves are the study's `numbers` by their dotted paths, and its offsets or RAOs.
+    """A study's tables with its offsets or RAOs. The methods build what those describe.
 
-    `keys` has the same numbers in their typed tables, and the methods build what those describe.
+    No `replace` changes its structure, so another number never compiles anything again.
     """
 
-    numbers: paths.Numbers
+    keys: schema.StudyKeys
     hull: Hull | None
-    layout: str = eqx.field(static=True)
-    # The shape variables in use: given a value, or replaced. The others are never traced.
-    shaped: tuple[str, ...] = eqx.field(static=True, default=())
     raos: RAOTable | None = None
-    # The criteria that are judged in waves from the other side too
-    sided: tuple[str, ...] = eqx.field(static=True, default=())
+    # Those of [loading] and [sea], which `only` can put another in the place of
+    names: tuple[str, str] = eqx.field(static=True, default=(MAIN, MAIN_SEA))
+    known_sided: tuple[str, ...] | None = eqx.field(static=True, default=None)
+    # A user's solver. As a node of the pytree, it keeps their code out of the stored traces.
+    own_solver: Partial | None = None
 
-    @classmethod
-    def from_table(
-        cls, table: dict[str, Any], hull: Hull | None, raos: RAOTable | None = None
-    ) -> "Inputs":
-        numbers, layout = paths.taken_apart(
-            {k: v for k, v in table.items() if k not in _NOT_COMPUTED}
-        )
-        shaped = tuple(name for name in VARIABLES if np.any(numbers.get(f"hull.{name}", 0.0)))
-        return cls(numbers, hull, layout, shaped, raos, sides.one_sided(table))
-
-    def table(self) -> dict[str, Any]:
-        """A new dict, laid out as the study file is."""
-        return paths.put_together(self.numbers, self.layout)
-
-    @cached_property
-    def keys(self) -> schema.StudyKeys:
-        return schema.StudyKeys.of(self.table())
+    @property
+    def numbers(self) -> dict[str, Any]:
+        """The leaves of `keys`, by their dotted paths."""
+        leaves = jax.tree.leaves_with_path(self.keys)
+        return {jax.tree_util.keystr(path, simple=True, separator="."): a for path, a in leaves}
 
     def is_fixed(self, path: str) -> bool:
         """Whether imported RAOs have this number built in."""
         return self.raos is not None and path.startswith(("hull", "loading.", "raos.", "water."))
 
     def locate(self, path: str) -> tuple[str, tuple[int, ...]]:
-        if self.is_fixed(path.strip()):
+        """The key and the index within it, for a path such as "loading.gyradii.0"."""
+        key, index = re.sub(r"\[(\d+)\]", r".\1", path.strip()), tuple[int, ...]()
+        numbers = self.numbers
+        if self.is_fixed(key):
             raise InputError(f"'{path}' cannot be varied. {FIXED}")
-        return paths.locate(self.numbers, path)
+        while key not in numbers and (match := re.fullmatch(r"(.*)\.(\d+)", key)):
+            key, index = match[1], (int(match[2]), *index)
+        if key not in numbers:
+            raise InputError(
+                f"'{path}' is not a number in this study. {suggest(path, numbers)} "
+                "An optional key that has no default must first be given a value."
+            )
+        shape = np.shape(numbers[key])
+        if len(index) > len(shape) or any(i >= n for i, n in zip(index, shape, strict=False)):
+            raise InputError(f"'{path}' is past the end of {key}, of shape {shape}. Count from 0.")
+        return key, index
 
     def __getitem__(self, path: str) -> Any:
         key, index = self.locate(path)
@@ -128,44 +115,65 @@ class Inputs(eqx.Module):
 
     def replace(self, values: Mapping[str, Any]) -> "Inputs":
         """With other numbers at dotted paths, and perhaps another `Hull` at "hull"."""
-        numbers, hull, used = dict(self.numbers), self.hull, set(self.shaped)
-        sided: set[str | None] = set(self.sided)
+        numbers, hull = self.numbers, self.hull
         for path, value in values.items():
             if path == "hull" and isinstance(value, Hull):
                 hull, path, value = value, "hull.length_pp", value.length_pp
             key, index = self.locate(path)
-            numbers[key] = paths.with_entry(numbers[key], index, value, path)
-            used.add(key.removeprefix("hull."))
-            sided.add(sides.moved_across(key, index))
-        shaped = tuple(name for name in VARIABLES if name in used)
-        both = tuple(name for name in self.keys.criteria if name in sided)
-        return dataclasses.replace(self, numbers=numbers, hull=hull, shaped=shaped, sided=both)
+            numbers[key] = _with_entry(numbers[key], index, value, path)
+        keys = jax.tree.unflatten(jax.tree.structure(self.keys), numbers.values())
+        return dataclasses.replace(self, keys=keys, hull=hull)
 
-    def each_loading(self) -> dict[str, "Inputs"]:
-        """The study in each of its loadings alone, by name. The main one is called "loading"."""
-        layout = json.loads(self.layout)
-        if "loadings" not in layout:
-            return {MAIN: self}
-        tables = {name: _inherited(layout[MAIN], own) for name, own in layout["loadings"].items()}
-        found = {}
-        for name, table in ({MAIN: layout[MAIN]} | tables).items():
-            numbers, own = paths.with_table(self.numbers, self.layout, MAIN, table, "loadings")
-            found[name] = dataclasses.replace(self, numbers=numbers, layout=own)
-        return found
-
-    def with_numbers(self, numbers: paths.Numbers) -> "Inputs":
-        """With whole arrays exchanged, by their keys."""
-        return dataclasses.replace(self, numbers=self.numbers | numbers)
-
-    def only(self, *wanted: str) -> "Inputs":
-        """With only these tables and keys, so that a stage depends on no other."""
-        part = paths.only(self.numbers, self.layout, wanted)
-        offsets = "hull.length_pp" in wanted
-        return Inputs(part[0], self.hull if offsets else None, part[1], self.shaped * offsets)
+    def with_tables(self, **tables: Any) -> "Inputs":
+        return dataclasses.replace(self, keys=self.keys.changed(**tables))
 
     def with_solver(self, solver: Solver) -> "Inputs":
-        layout = json.loads(self.layout) | {"solver": dataclasses.asdict(solver)}
-        return dataclasses.replace(self, layout=json.dumps(layout))
+        return self.with_tables(solver=schema.SolverKeys(**dataclasses.asdict(solver)))
+
+    def only(self, loading: str | None = None, sea: str | None = None) -> "Inputs":
+        """In the loading of this name alone, in the sea of this name alone, or both."""
+        tables: dict[str, Any] = {}
+        if loading is not None:
+            check_choice("loading", loading, self.loading_names)
+            if self.keys.loadings:
+                tables |= dict(loading=self.loading_keys[loading], loadings=None)
+        if sea is not None:
+            check_choice("sea", sea, self.sea_keys)
+            tables |= dict(sea=self.sea_keys[sea], seas=None)
+        names = loading or self.names[0], sea or self.names[1]
+        return dataclasses.replace(self.with_tables(**tables), names=names)
+
+    def main(self) -> "Inputs":
+        """In its first loading and sea alone."""
+        return self.only(self.names[0], next(iter(self.sea_keys), None))
+
+    def pruned(self, varied: Iterable[str] = ()) -> "Inputs":
+        """For a program that takes every number as an argument, and changes only the `varied`.
+
+        It keeps what the plain numbers show: which shape variables are zero, and which criteria
+        are on the centre line. Those then cost nothing to trace or to run.
+        """
+        places = list(map(self.locate, varied))
+        sided = self.known_sided
+        if sided is None:
+            sided = sides.one_sided(self.keys, places)
+        used = {*self.shape_variables, *(key.removeprefix("hull.") for key, _ in places)}
+        unused = {name: None for name in VARIABLES if name not in used}
+        hull = self.keys.hull and self.keys.hull.changed(**unused)
+        own = None if self.has_our_solver else Partial(self.vessel_type)
+        return dataclasses.replace(self.with_tables(hull=hull), known_sided=sided, own_solver=own)
+
+    @property
+    def sided(self) -> tuple[str, ...]:
+        """The criteria that are judged in waves from the other side too."""
+        return sides.one_sided(self.keys, []) if self.known_sided is None else self.known_sided
+
+    @property
+    def shape_variables(self) -> dict[str, Any]:
+        """Those that are not known to be zero."""
+        given = self.keys.hull.given() if self.keys.hull else {}
+        values = {name: given[name] for name in VARIABLES if name in given}
+        return {name: v for name, v in values.items() if not checks.is_concrete(v) or np.any(v)}
 
     @property
     def speeds(self) -> Any:
@@ -173,20 +181,38 @@ class Inputs(eqx.Module):
         return self.keys.operation.speeds
 
     @property
+    def top_speed(self) -> Any:
+        return self.speeds.max() if checks.is_concrete(self.speeds) else -safe.least(-self.speeds)
+
+    @property
     def headings_deg(self) -> Any:
         return self.keys.operation.heading_deg
-
-    def conditions(self) -> tuple[Any, Any, Any]:
-        """The speeds (m/s), the headings (rad) and the highest speed."""
-        speeds = self.speeds
-        top = speeds.max() if checks.is_concrete(speeds) else -safe.least(-speeds)
-        return speeds, self.headings_deg * (np.pi / 180), top
 
     @property
     def hull_keys(self) -> schema.HullKeys:
         if self.keys.hull is None:
             raise InputError(f"This needs [hull] in place of [raos]. {FIXED}")
         return self.keys.hull
+
+    @property
+    def loading_names(self) -> list[str]:
+        return [self.names[0], *(self.keys.loadings or ())]
+
+    @property
+    def loading_keys(self) -> dict[str, schema.LoadingKeys]:
+        """Each loading's whole table, by name."""
+        main = _needed(self.keys.loading, "loading")
+        others = {name: own.inheriting(main) for name, own in (self.keys.loadings or {}).items()}
+        return {self.names[0]: main} | others
+
+    @property
+    def sea_keys(self) -> dict[str, schema.SeaKeys]:
+        main = {self.names[1]: self.keys.sea} if self.keys.sea else {}
+        return main | (self.keys.seas or {})
+
+    @property
+    def scatter_keys(self) -> schema.ScatterKeys:
+        return _needed(self.keys.scatter, "scatter")
 
     @property
     def length_pp(self) -> Any:
@@ -199,17 +225,14 @@ class Inputs(eqx.Module):
         return (keys.length_scale, keys.beam_scale, keys.depth_scale) if keys else (1.0, 1.0, 1.0)
 
     @property
-    def loading(self) -> schema.LoadingKeys:
-        """That of the ship with its scales."""
-        return build.scaled_loading(_needed(self.keys.loading, "loading"), self.scales)
-
-    @property
-    def scatter_keys(self) -> schema.ScatterKeys:
-        return _needed(self.keys.scatter, "scatter")
-
-    @property
     def has_engine(self) -> bool:
         return self.keys.powering is not None and self.keys.powering.engine_power_kw is not None
+
+    @property
+    def has_loops(self) -> bool:
+        keys = self.keys
+        controls = (foil.control for foil in (keys.foils or {}).values())
+        return bool(keys.fins or (keys.rudder and keys.rudder.autopilot) or any(controls))
 
     @property
     def solver(self) -> Solver:
@@ -218,8 +241,11 @@ class Inputs(eqx.Module):
 
     @property
     def vessel_type(self) -> type[Vessel]:
-        """The class of `vessel`, which can be asked with nothing solved."""
         return type(self.raos) if self.raos else THEORIES[self.solver.theory]
+
+    @property
+    def has_our_solver(self) -> bool:
+        return self.vessel_type.__module__.startswith("diffsea.")
 
     def parent_hull(self) -> Hull:
         """The hull before its shape variables and scales."""
@@ -227,128 +253,42 @@ class Inputs(eqx.Module):
 
     def unscaled_hull(self) -> Hull:
         keys = self.hull_keys
-        shape = {name: getattr(keys, name) for name in self.shaped}
         return self.parent_hull().reshaped(
-            draft=keys.design_draft, fixed=build.fixed(keys), **shape
+            draft=keys.design_draft, fixed=build.fixed(keys), **self.shape_variables
         )
 
-    def waviness(self) -> Any:
-        shaped = "shape" in self.shaped
-        return lattice.waviness(self.parent_hull(), self["hull.shape"]) if shaped else 0.0
-
-    def fittings(self) -> tuple[dict[str, Foil], UTank | None]:
-        """The foils and the tank of the ship with its scales."""
-        return fittings.built(fittings.placed(self.keys, self.scales))
-
-    @property
-    def has_loops(self) -> bool:
-        keys = self.keys
-        controls = (foil.control for foil in (keys.foils or {}).values())
-        return bool(keys.fins or (keys.rudder and keys.rudder.autopilot) or any(controls))
-
-    def _loaded(self, hull: Hull) -> Ship:
-        length, beam, depth = self.scales
+    def ships(self) -> dict[str, Ship]:
+        """In each loading, with the shape variables and scales."""
+        (length, beam, depth), keys, ships = self.scales, self.keys, OrderedDict()
+        _ = self.hull_keys
         with located("hull"):
-            hull = hull.scaled(length=length, beam=beam, depth=depth)
-        foils, tank = self.fittings()
-        return build.ship(hull, self.loading, self.keys.water, foils=foils, tank=tank)
-
-    def _ship(self) -> Ship:
-        if self.raos is not None:
-            raise InputError(f"This needs [hull] in place of [raos]. {FIXED}")
-        with located("hull"):
-            hull = self.unscaled_hull()
-        return self._loaded(hull)
+            hull = self.unscaled_hull().scaled(length=length, beam=beam, depth=depth)
+        foils, tank = fittings.built(fittings.placed(keys, self.scales))
+        for name, loading in self.loading_keys.items():
+            with in_loading(name):
+                scaled = build.scaled_loading(loading, self.scales)
+                ships[name] = build.ship(hull, scaled, keys.water, foils=foils, tank=tank)
+        return ships
 
     def ship(self) -> Ship:
-        return self._ship().at_its_draft()
+        """In the first loading, given by its draft and trim."""
+        return self.only(self.names[0]).ships()[self.names[0]].at_its_draft()
 
-    def vessel(self) -> Vessel:
-        """As stages take it."""
-        if self.raos is not None:
-            return eqx.tree_at(lambda table: table.solver, self.raos, self.solver)
-        return as_vessel(self._ship()._measured(), self.solver)
-
-    def sea(self) -> Sea:
-        return build.sea(_needed(self.keys.sea, "sea"), self.keys.water.g)
+    def seas(self) -> dict[str, Sea]:
+        return OrderedDict(
+            (name, build.sea(name if name == MAIN_SEA else f"seas.{name}", keys, self.keys.water.g))
+            for name, keys in self.sea_keys.items()
+        )
 
     def scatter(self) -> Scatter:
         return build.scatter(self.scatter_keys)
 
-    def powering(self) -> Powering:
-        return build.powering(self.keys)
-
-    def criteria(self, *, scaled: bool = True) -> dict[str, Criterion]:
+    def criteria(self) -> dict[str, Criterion]:
+        """At their places on the ship with its scales."""
         built = build.criteria(self.keys)
-        # JAX would sort a plain dict by name.
-        return OrderedDict((n, c.scaled(*self.scales) if scaled else c) for n, c in built.items())
-
-    def _mirrored(self, *, names: tuple[str, ...]) -> dict[str, Criterion]:
-        criteria = self.criteria()
-        return OrderedDict((name, criteria[name].mirrored()) for name in names)
-
-    def mirrored(self) -> dict[str, Criterion]:
-        """The `sided` criteria, as waves from the other side meet them."""
-        return self._mirrored(names=self.sided) if self.sided else {}
-
-    def limited(self, *, scaled: bool = True) -> dict[str, Criterion]:
-        """The criteria that have a limit."""
-        return {n: c for n, c in self.criteria(scaled=scaled).items() if c.limit is not None}
-
-    def check_ranges(self) -> None:
-        with located("hull"):
-            size = self.raos._size() if self.raos else ranges.size_of(self.parent_hull())
-        bounds.check_ranges(self.table(), size)
-
-    def check_components(self) -> None:
-        stations, counts = 1 if self.raos else self.parent_hull().x.size, self.solver.quadrature
-        for waves in (self.keys.sea and self.sea(), self.keys.scatter and self.scatter()):
-            if waves:
-                with located("solver"):
-                    check_components(waves, counts, stations)
-
-    def check(self) -> None:
-        """Build everything once with concrete numbers, which runs each part's own checks."""
-        self.check_ranges()
-        self.check_components()
-        for name, loaded in self.each_loading().items():
-            with in_loading(name):
-                loaded._check_loading()
-        if self.keys.stability and (height := self.keys.stability.windage_height):
-            with located("stability"):
-                check_windage(self.ship(), height * self.scales[2])
-        self.powering()
-        hull = self.raos or self.parent_hull()
-        if isinstance(hull, Hull) and (regions := build.fixed(self.hull_keys)):
-            with located("hull.fixed"):
-                as_regions(hull, regions)
-        for name, criterion in self.criteria(scaled=False).items():
-            if (x := criterion.station()) is not None:
-                with located(f"criteria.{name}"):
-                    hull.check_position(x)
-
-    def _check_loading(self) -> None:
-        ship = self.raos or self.ship()
-        if isinstance(ship, Ship):
-            with located("loading.roll_damping"):
-                check_decay_speed(ship, np.inf if self.has_engine else self.speeds)
-            if self.keys.stability:
-                with located("stability"):
-                    ship.check_deck("Stability")
-        else:
-            with located("operation"):
-                ship.check_speed(self.speeds)
-        oblique = self.has_oblique_waves
-        for name, criterion in self.criteria().items():
-            with located(f"criteria.{name}"):
-                criterion.check(ship, oblique)
+        return OrderedDict((name, c.scaled(*self.scales)) for name, c in built.items())
 
     @property
-    def has_oblique_waves(self) -> bool:
-        """Whether any wave of the sea meets the ship from the side. It needs plain numbers."""
-        return any(
-            keys.spreading is not None
-            or keys.directions_deg is not None
-            or is_oblique(np.radians(self.headings_deg + (keys.direction_deg or 0.0)))
-            for keys in (self.keys.sea.systems.values() if self.keys.sea else ())
-        )
+    def limited(self) -> list[str]:
+        """The criteria that have a limit."""
+        return [name for name, c in self.keys.criteria.items() if c.limit is not None]

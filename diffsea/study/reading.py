@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import jax
 import numpy as np
 
 from diffsea.criteria.standards import set_keys
@@ -16,7 +17,6 @@ from diffsea.hull.fittings.damping import DecayDamping
 from diffsea.hull.fittings.foils import fin_times
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.loading.floating import float_at, lacks_deck
-from diffsea.hull.shape.variables import FULLNESS, VARIABLES
 from diffsea.io.hulls.formats import noted_hull
 from diffsea.io.hulls.parents import Parent
 from diffsea.io.hulls.stations import FILE_KEYS, ORIGINS
@@ -27,21 +27,22 @@ from diffsea.io.seas.hindcasts import READING_KEYS, Reading
 from diffsea.io.seas.records import read_record
 from diffsea.io.tables.masses import read_masses
 from diffsea.long_term.life import spans_the_compass
-from diffsea.numerics import checks, ranges
+from diffsea.numerics import ranges
 from diffsea.numerics.constants import KNOT
+from diffsea.numerics.replace import copied
 from diffsea.powering import calibrate
-from diffsea.study import bounds, build, sides
-from diffsea.study.inputs import BARE_HULL, MAIN, Inputs, in_loading
-from diffsea.study.schema import HullKeys, ScatterKeys, Tasks
-from diffsea.study.schema.fittings import FinsKeys
-from diffsea.study.stored import OFFSETS, OUR_AXES
-from diffsea.study.validation import validate
+from diffsea.solvers.table.model import RAOTable
+from diffsea.study import bounds, build, checking, schema, sides, stored
+from diffsea.study.inputs import MAIN, Inputs, in_loading
+from diffsea.study.schema import Tasks
+from diffsea.study.schema.keys import Keys
+from diffsea.study.schema.loading import MassKeys
+from diffsea.study.schema.powering import CalibrationKeys, MeasuredKeys
+from diffsea.study.validation import parse_criterion, validate
 from diffsea.waves.scatter import SPREADING
 
-Table = dict[str, Any]
 
-
-def parse(text: str) -> Table:
+def parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -54,132 +55,124 @@ def parse(text: str) -> Table:
 
 
 class Reader:
-    """Each step completes `table` in place."""
+    """Each step completes the typed tables in place, and leaves no key that names a file."""
 
-    def __init__(self, written: Table, folder: Path, hull: Hull | None = None) -> None:
+    def __init__(self, written: dict[str, Any], folder: Path, hull: Hull | None = None) -> None:
         self.folder, self.hull, self.sources = folder, hull, list[Path]()
         self.parent: Parent | None = None
-        self.written = written if hull is None else _naming(hull, written)
-        self.table = validate(self.written)
+        self.keys = validate(written if hull is None else _naming(hull, written))
+        self.title = self.keys.taken("title").get("title")
+        self.tasks = Tasks.model_construct(**self.keys.taken(*Tasks.model_fields))
 
-    def _named(self, keys: Table) -> Path:
-        self.sources.append(self.folder / keys.pop("file").replace("\\", "/"))
+    def _source(self, name: str) -> Path:
+        self.sources.append(self.folder / name.replace("\\", "/"))
         return self.sources[-1]
 
-    def read(self) -> tuple[Inputs, Tasks]:
-        raos, keys = None, self.table.get("raos")
-        if keys:
+    def _file(self, table: Keys) -> Path:
+        return self._source(table.taken("file")["file"])
+
+    def _inputs(self, raos: RAOTable | None = None) -> Inputs:
+        # NumPy's arrays serve in whichever precision the study is used.
+        return Inputs(self.keys.with_arrays(), *jax.device_get((self.hull, raos)))
+
+    def read(self) -> Inputs:
+        keys, raos = self.keys, None
+        if keys.raos:
             with located("raos"):
-                raos = read_raos(self._named(keys), g=self.table["water"]["g"], **keys)
-            keys["length_pp"] = float(raos.length_pp)
-        if standard := self.table.get("standard"):
-            self.table = validate(self._with_standard()) | ({"raos": keys} if raos else {})
-            self.table["standard"] = standard
-        table = self.table
-        if "hull" in table:
-            self._hull(table["hull"])
-        self._seas(table.get("sea", {}))
-        if MAIN in table.get("loadings", ()):
-            raise InputError(f"[loadings.{MAIN}] has the name of the main loading. Rename it.")
-        places = {MAIN: MAIN} | {name: f"loadings.{name}" for name in table.get("loadings", ())}
-        for name, loading in ({MAIN: table.get(MAIN, {})} | table.get("loadings", {})).items():
-            if "file" in (masses := loading.get("mass_distribution", {})):
-                with located(f"{places[name]}.mass_distribution"):
-                    masses["x"], masses["mass"] = read_masses(self._named(masses))
-            if masses:
-                _to_our_axes(masses, table["hull"]["length_pp"])
-        if "hull" in table:
-            self._fittings()
-            with located("hull"):
-                parent = build.parent_hull(HullKeys.of(table["hull"]), self.hull)
-            bounds.check_ranges(table, ranges.size_of(parent))
-        with located("loading.roll_damping"):
-            self._decay(table.get("loading", {}).get("roll_damping", {}))
-        if "scatter" in table:
-            self._scatter(table["scatter"])
-        if spans_the_compass(table["operation"]["heading_deg"]):
-            table["operation"].setdefault("heading_weights", "uniform")
-        if (
-            "hull" in table
-            and "design_draft" not in table["hull"]
-            and "draft" not in table["loading"]
-        ):
-            table["hull"]["design_draft"] = _parent_draft(Inputs.from_table(table, self.hull))
-        if measured := table.get("resistance", {}).pop("measured", None):
-            written = Inputs.from_table(table, self.hull)
-            table["resistance"]["calibration"] = _calibration(written, measured)
-        # A shape variable written as zero is traced too, so that changing it compiles nothing.
-        shaped = [name for name in VARIABLES if name in self.written.get("hull", ())]
-        inputs = Inputs.from_table(table, self.hull, raos)
-        inputs = inputs.replace({f"hull.{name}": table["hull"][name] for name in shaped})
-        inputs = _with_deck_settled(inputs)
-        for name, loaded in inputs.each_loading().items():
-            # A small mismatch only warns, as a design moves away from the one that was weighed.
-            with in_loading(name), without_warnings():
-                weighed = raos is None and loaded.loading.mass_distribution
-                if weighed and (mismatch := loaded.ship().mass_mismatch(0.05)):
-                    raise InputError(f"{MAIN}: mass_distribution: {mismatch}")
-        inputs.check()
-        if "file" in table.get("sweep", {}):
-            self.sources.append(self.folder / table["sweep"]["file"])
-        tasks = Tasks.of({name: table[name] for name in Tasks.model_fields if name in table})
-        return inputs, tasks
+                raos = read_raos(self._file(keys.raos), g=keys.water.g, **keys.raos.given())
+            keys.raos.length_pp = float(raos.length_pp)
+        if self.tasks.standard:
+            self._standard(self.tasks.standard)
+        if keys.hull and keys.loading:
+            self._ship(keys.hull, keys.loading)
+        seas = {f"seas.{name}": sea for name, sea in (keys.seas or {}).items()}
+        for place, sea in ({"sea": keys.sea} | seas if keys.sea else seas).items():
+            for part, waves in sea.systems.items():
+                with located(place + part):
+                    self._waves(waves)
+        if keys.scatter:
+            self._scatter(keys.scatter)
+        if spans_the_compass(keys.operation.heading_deg) and keys.operation.heading_weights is None:
+            keys.operation.heading_weights = "uniform"
+        if keys.hull and keys.hull.design_draft is None:
+            keys.hull.design_draft = _parent_draft(self._inputs())
+        if keys.resistance and (measured := keys.resistance.taken("measured")):
+            keys.resistance.calibration = _calibration(self._inputs(), **measured)
+        inputs = self._inputs(raos)
+        if raos is None:
+            inputs = _settled(inputs)
+        checking.check(inputs)
+        if self.tasks.sweep and self.tasks.sweep.file:
+            self._source(self.tasks.sweep.file)
+        return inputs
 
-    def _with_standard(self) -> Table:
-        """The criteria of [standard], before the study's own, which replace any of one name."""
-        keys, g = self.table["standard"], self.table["water"]["g"]
-        length = (self.table.get("hull") or self.table["raos"])["length_pp"]
-        places = keys["bridge"], keys.get("bow_x", length), keys.get("slam_x", 0.85 * length)
-        criteria = set_keys(keys["name"], *places, length, g) | self.written.get("criteria", {})
-        return {k: v for k, v in self.written.items() if k != "standard"} | {"criteria": criteria}
+    def _standard(self, keys: schema.StandardKeys) -> None:
+        """Its criteria go before the study's own, which replace any of one name."""
+        length: Any = getattr(self.keys.hull or self.keys.raos, "length_pp", None)
+        bow = length if keys.bow_x is None else keys.bow_x
+        slams = 0.85 * length if keys.slam_x is None else keys.slam_x
+        tables = set_keys(keys.name, keys.bridge, bow, slams, length, self.keys.water.g)
+        criteria = {name: parse_criterion(name, table) for name, table in tables.items()}
+        self.keys.criteria = criteria | self.keys.criteria
 
-    def _hull(self, keys: Table) -> None:
+    def _ship(self, hull: schema.HullKeys, loading: schema.LoadingKeys) -> None:
         # Fixed here, so that the hull keeps its form when the loading changes.
-        if (draft := self.table["loading"].get("draft", 0)) > 0:
-            keys.setdefault("design_draft", draft)
-        for name in FULLNESS:
-            if f"hull.{name}" in self.table.get("design", {}).get("variables", ()):
-                keys.setdefault(name, [0.0] * 4)
-        reading = {key: keys.pop(key) for key in FILE_KEYS if key in keys}
-        if keys.get("file") == OFFSETS and (self.folder / "result.json").exists():
-            reading = OUR_AXES | reading  # which `optimise` did not always write
+        if hull.design_draft is None and (loading.draft or 0) > 0:
+            hull.design_draft = loading.draft
         with located("hull"):
-            if "file" in keys and self.hull is None:
-                file, length = self._named(keys), keys["length_pp"]
-                read = noted_hull(file, length_pp=length, **reading)
-                self.hull, self.parent = read.hull, read.parent
-            elif reading:
-                raise InputError(f"{[*reading][0]} describes a file, but there is none. Remove it.")
-            elif self.hull is None:
-                keys["parameters"] = build.form_parameters(keys["form"], keys.get("parameters", {}))
-            else:
-                del keys["file"]
+            self._hull(hull)
+        others = {f"loadings.{name}": own for name, own in (self.keys.loadings or {}).items()}
+        for place, own in ({MAIN: loading} | others).items():
+            if masses := own.mass_distribution:
+                with located(f"{place}.mass_distribution"):
+                    self._masses(masses, hull.length_pp)
+        self._fittings(hull, loading)
+        with located("hull"):
+            parent = build.parent_hull(hull, self.hull)
+        bounds.check_ranges(self.keys, ranges.size_of(parent))
+        if loading.roll_damping:
+            with located("loading.roll_damping"):
+                self._decay(loading.roll_damping)
 
-    def _fittings(self) -> None:
+    def _hull(self, keys: schema.HullKeys) -> None:
+        reading = stored.axes_of(keys.file, self.folder) | keys.taken(*FILE_KEYS)
+        if keys.file is not None and self.hull is None:
+            read = noted_hull(self._file(keys), length_pp=keys.length_pp, **reading)
+            self.hull, self.parent = read.hull, read.parent
+        elif reading:
+            raise InputError(f"{[*reading][0]} describes a file, but there is none. Remove it.")
+        elif keys.form:
+            keys.parameters = build.form_parameters(keys.form, keys.parameters or {})
+        keys.file = None
+
+    def _masses(self, keys: MassKeys, length: float) -> None:
+        x, mass = read_masses(self._file(keys)) if keys.file else (keys.x, keys.mass)
+        axes = keys.taken("x_direction", "x_origin")
+        forward = axes.get("x_direction") != "aft"
+        origin = ORIGINS[axes.get("x_origin", "ap" if forward else "fp")] * length
+        keys.x, keys.mass = origin + (1 if forward else -1) * np.array(x), np.array(mass)
+        if keys.x.size == keys.mass.size:
+            order = np.argsort(keys.x)
+            keys.x, keys.mass = keys.x[order], keys.mass[order]
+
+    def _fittings(self, hull: schema.HullKeys, loading: schema.LoadingKeys) -> None:
         """The defaults of roll damping, rudder and fins, which depend on the rest of the ship."""
-        table, hull = self.table, self.table["hull"]
-        varied = [
-            *table.get("design", {}).get("variables", ()),
-            *table.get("sweep", {}).get("paths", ()),
-        ]
-        if not (
-            "roll_damping_ratio" in self.written[MAIN] or f"{MAIN}.roll_damping_ratio" in varied
-        ):
-            table[MAIN].setdefault("roll_damping", dict(BARE_HULL))
-        if "rudder" in table:
-            table["rudder"].setdefault("deadwood", "skeg" not in table)
-        if fins := table.get("fins"):
-            rate_gain, lag = fin_times(
-                hull["length_pp"] * hull["length_scale"], table["water"]["g"]
-            )
-            fins = dict(rate_gain=rate_gain, lag=lag) | fins
-            table["fins"] = {key: fins[key] for key in FinsKeys.model_fields if key in fins}
+        keys, design, sweep = self.keys, self.tasks.design, self.tasks.sweep
+        varied = [*(design.variables if design else ()), *(sweep.paths if sweep else ())]
+        has_ratio = "roll_damping_ratio" in loading.model_fields_set
+        if not (loading.roll_damping or has_ratio or f"{MAIN}.roll_damping_ratio" in varied):
+            loading.roll_damping = schema.RollDampingKeys(method="ikeda")
+        if keys.rudder and keys.rudder.deadwood is None:
+            keys.rudder.deadwood = keys.skeg is None
+        if keys.fins:
+            rate_gain, lag = fin_times(hull.length_pp * hull.length_scale, keys.water.g)
+            keys.fins = keys.fins.changed(**dict(rate_gain=rate_gain, lag=lag) | keys.fins.given())
 
-    def _decay(self, keys: Table) -> None:
+    def _decay(self, keys: schema.RollDampingKeys) -> None:
         """Put the fitted coefficients in the place of the tests' records or peaks."""
-        tests = [DecayDamping.from_peaks(np.radians(row)) for row in keys.pop("peaks_deg", ())]
-        for name in keys.pop("record", ()):
-            record = read_record(file := self._named({"file": name}))
+        tests = [DecayDamping.from_peaks(np.radians(row)) for row in keys.peaks_deg or ()]
+        for name in keys.record or ():
+            record = read_record(file := self._source(name))
             with located(file):
                 if len(record.names) > 1:
                     check_choice("channel", "roll", record.names)
@@ -188,100 +181,94 @@ class Reader:
                     remedy = "If it is in degrees, head its column 'roll (deg)'"
                     raise InputError(f"the roll reaches {most:.3g} rad. {remedy}.")
                 tests.append(DecayDamping.from_record(roll))
-        for name in ("linear", "quadratic") if tests else ():
-            keys[name] = np.array([getattr(test, name) for test in tests], float).squeeze()
+        if keys.taken("peaks_deg", "record"):
+            fitted = np.array([(test.linear, test.quadratic) for test in tests], float)
+            keys.linear, keys.quadratic = fitted.T.squeeze().tolist()
 
-    def _seas(self, sea: Table) -> None:
-        """Put each spectrum file's numbers in its place."""
-        parts = {f"sea.components.{name}": keys for name, keys in sea.get("components", {}).items()}
-        for place, keys in ({"sea": sea} | parts).items():
-            if "file" in keys:
-                with located(place):
-                    choice = keys.pop("reader", None), keys.pop("record", None)
-                    found = spectra.load_spectrum(self._named(keys), *choice)
-                keys["omega"] = found.omega
-                if found.bearings is None:
-                    keys["density"] = found.density
-                    keys.setdefault("spectrum", "tabulated")
-                else:
-                    keys["directions_deg"] = np.degrees(found.directions)
-                    keys["density"], keys["spectrum"] = found.density, "directional"
-            if keys.get("spectrum") == "jonswap":
-                keys.setdefault("gamma", 3.3)
+    def _waves(self, keys: schema.WavesKeys) -> None:
+        """Put a spectrum file's numbers in its place."""
+        if keys.file:
+            found = spectra.load_spectrum(self._file(keys), keys.reader, keys.record)
+            keys.omega, keys.density = found.omega.tolist(), found.density.tolist()
+            keys.reader, keys.record, keys.spectrum = None, None, keys.spectrum or "tabulated"
+            if found.bearings is not None:
+                keys.directions_deg = np.degrees(found.directions).tolist()
+                keys.spectrum = "directional"
+        if keys.spectrum == "jonswap" and keys.gamma is None:
+            keys.gamma = 3.3
 
-    def _climate(self, keys: Table) -> None:
-        file, operation = self._named(keys), self.table["operation"]
-        said = {key: keys.pop(key, None) for key in READING_KEYS if key != "period_kind"}
-        found = climates.load_climate(file, Reading(keys.get("period_kind"), **said))
-        keys.update(climates.diagram_keys(file, found))
-        if course := keys.pop("course_deg", None):
-            if "heading_weights" in operation:
+    def _climate(self, keys: schema.ScatterKeys) -> None:
+        file, operation = self._file(keys), self.keys.operation
+        found = climates.load_climate(file, Reading(**keys.taken(*READING_KEYS)))
+        vars(keys).update(climates.diagram_keys(file, found))
+        if course := keys.taken("course_deg").get("course_deg"):
+            if operation.heading_weights is not None:
                 raise InputError(
                     "course_deg sets operation.heading_weights. Remove one of the two."
                 )
+            rose = partial(climates.rose, found, np.radians(course))
             with located(file):
-                angles = np.radians(course), np.radians(operation["heading_deg"])
-                operation["heading_weights"] = climates.rose(found, *angles)
-                if sides.one_sided(self.table) and "other_side" not in operation:
-                    _share_the_sides(operation, partial(climates.rose, found, angles[0]))
+                operation.heading_weights = rose(np.radians(operation.heading_deg))
+                if sides.one_sided(self.keys, []) and operation.other_side is None:
+                    operation.other_side = _other_side(operation.heading_deg, rose)
 
-    def _scatter(self, keys: Table) -> None:
-        """Read the user's table, and give a study with no [sea] the diagram's 95% one."""
-        if "file" in keys:
+    def _scatter(self, keys: schema.ScatterKeys) -> None:
+        """Read the user's table, and give a study with no sea the diagram's 95% one."""
+        if keys.file:
             with located("scatter"):
                 self._climate(keys)
-        keys.setdefault("spreading", SPREADING)
-        diagram = build.scatter(typed := ScatterKeys.of(keys))
+        if keys.spreading is None:
+            keys.spreading = float(SPREADING)
+        diagram = build.scatter(keys)
         weights = np.asarray(diagram.weights)
-        if "table" not in keys:
-            keys["weights"] = weights
-        for name in keys.get("long_term", ()):
+        if not keys.table:
+            keys.weights = weights.tolist()
+        for name in keys.long_term or ():
             with located("scatter.long_term"):
-                check_choice("criterion", name, self.table["criteria"])
-        if "sea" not in self.table:
+                check_choice("criterion", name, self.keys.criteria)
+        if not (self.keys.sea or self.keys.seas):
             row = int(np.searchsorted(np.cumsum(weights.sum(axis=1)), 0.95))
             hs, kind = float(diagram.hs[row]), diagram.period_kind
             period = round(float(np.average(diagram.period, weights=weights[row])), 1)
-            self.table["sea"] = {"spectrum": "jonswap", "hs": hs, kind: period} | typed.sea_shape
+            sea: Any = {"spectrum": "jonswap", "hs": hs, kind: period} | keys.sea_shape
+            self.keys.sea = schema.SeaKeys(**sea)
             warn(
                 f"There is no [sea], so short-term results are for Hs {hs:g} m and "
                 f"{kind} {period:g} s: the scatter diagram's 95% height."
             )
 
 
-def _to_our_axes(masses: Table, length: float) -> None:
-    direction = masses.pop("x_direction", "forward")
-    origin = ORIGINS[masses.pop("x_origin", "ap" if direction == "forward" else "fp")] * length
-    sign = 1 if direction == "forward" else -1
-    order = np.argsort(x := origin + sign * np.asarray(masses["x"], float))
-    if len(masses["mass"]) == len(order):
-        masses["x"], masses["mass"] = x[order], np.asarray(masses["mass"], float)[order]
-
-
-def _share_the_sides(operation: Table, rose: Callable[[np.ndarray], np.ndarray]) -> None:
+def _other_side(listed: Any, rose: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """Where headings on one side stand for both, a hindcast says how the time is shared."""
-    listed, images = operation["heading_deg"], sides.mirror_images(operation["heading_deg"])
+    images = sides.mirror_images(listed)
     own, other = np.split(rose(np.radians([*listed, *images.values()])), [len(listed)])
     places, shares = list(images), np.zeros(len(listed))
     shares[places] = other / np.maximum(own[places] + other, 1e-300)
-    operation["other_side"] = shares
+    return shares
 
 
-def _with_deck_settled(inputs: Inputs) -> Inputs:
-    """Whether the offsets reach the deck is judged once, so that no change of draft reopens it."""
+def _settled(inputs: Inputs) -> Inputs:
+    """With what is judged once, as the study is read: its masses, and whether it has a deck.
+
+    A design may then move away from the ship that was weighed, and no draft reopens the deck.
+    """
     hull = inputs.hull
-    if hull is None or float(hull.deck_trust) in (0, 1):
+    doubtful = hull is not None and float(hull.deck_trust) not in (0, 1)
+    if not (doubtful or any(keys.mass_distribution for keys in inputs.loading_keys.values())):
         return inputs
     with without_warnings():
-        try:
-            ships = [loaded.ship() for loaded in inputs.each_loading().values()]
-        except InputError:  # which the check of each loading will give with its name
-            return inputs
-    trust = not any(lacks_deck(ship.hull, ship.draft) for ship in ships)
-    return replace(inputs, hull=replace(hull, deck_trust=checks.real(trust)))
+        ships = inputs.ships()
+    for name, ship in ships.items():
+        with in_loading(name):
+            if mismatch := ship.mass_mismatch(0.05):
+                raise InputError(f"{MAIN}: mass_distribution: {mismatch}")
+    if not doubtful:
+        return inputs
+    trust = not any(lacks_deck(ship.hull, ship.draft) for ship in ships.values())
+    return replace(inputs, hull=copied(hull, deck_trust=np.asarray(trust, float)))
 
 
-def _naming(hull: Hull, written: Table) -> Table:
+def _naming(hull: Hull, written: dict[str, Any]) -> dict[str, Any]:
     """The study as if its [hull] named a file that holds this hull."""
     if not isinstance(hull, Hull):
         raise InputError(f"hull is a {type(hull).__name__}. Give a Hull, as read_hull returns.")
@@ -310,11 +297,11 @@ def _parent_draft(inputs: Inputs) -> float:
         return float(float_at(hull, keys.mass, keys.lcg, keys.trim, rho * growth)[0])
 
 
-def _calibration(parent: Inputs, measured: Table) -> Table:
+def _calibration(parent: Inputs, measured: MeasuredKeys) -> CalibrationKeys:
     """Factors in place of a measured curve, which is of this hull and of no other."""
-    ship, options = parent.ship(), vars(parent.powering().calm_water)
-    speed = measured.get("speed") or np.multiply(measured["speed_knots"], KNOT)
-    force = np.multiply(measured["resistance_kn"], 1000)
+    ship, options = parent.ship(), vars(build.powering(parent.keys).calm_water)
+    speed = measured.speed or np.multiply(measured.speed_knots or [], KNOT)
+    force = np.multiply(measured.resistance_kn, 1000)
     with located("resistance.measured"):
         found = calibrate(ship, speed=speed, measured=force, **options)
-    return dict(speeds=np.asarray(found.speeds), factors=np.asarray(found.factors))
+    return CalibrationKeys.model_construct(speeds=found.speeds, factors=found.factors)

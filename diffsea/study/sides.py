@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.criteria.base import OTHER_SIDE, SIDED
+from diffsea.criteria.base import OTHER_SIDE, SIDED, Criterion
+from diffsea.numerics import checks
+from diffsea.study.schema import OperationKeys, StudyKeys
 
 _MOVES = re.compile(rf"criteria\.(.+)\.({'|'.join(SIDED)})")
 
@@ -17,21 +19,37 @@ def mirror_images(heading_deg: Any) -> dict[int, float]:
     return {int(i): float(images[i]) for i in np.flatnonzero(~np.isin(images, listed))}
 
 
-def _is_off_centre(keys: dict[str, Any]) -> bool:
-    across = keys["at"][1] if "at" in keys else keys.get("y", 0.0)
-    facing = np.sin(2 * np.radians(keys.get("facing_deg", 0.0))).round(9)
-    return any((across, keys.get("heel_deg"), facing)) or keys.get("direction") in OTHER_SIDE
+def other_share(keys: OperationKeys) -> Any:
+    """Of each heading's time, that in waves from a side which is not listed."""
+    xp = checks.array_module(keys.heading_deg, keys.other_side)
+    headings = xp.asarray(keys.heading_deg)
+    apart = (headings[None] + headings[:, None] + 180) % 360 - 180
+    share = 0.5 if keys.other_side is None else xp.asarray(keys.other_side)
+    return xp.where((abs(apart) < 1e-6).any(axis=1), 0.0, share)
 
 
-def one_sided(table: dict[str, Any]) -> tuple[str, ...]:
-    """The criteria to which waves from the side that is not listed may give another value."""
-    operation = table.get("operation", {})
-    if not (np.any(operation.get("other_side", 0.5)) and mirror_images(operation["heading_deg"])):
+def _is_off_centre(criterion: Criterion) -> bool:
+    at, y, heel, facing = (
+        getattr(criterion, k, None) for k in ("at", "y", "heel_deg", "facing_deg")
+    )
+    if not checks.is_concrete(at, y, heel, facing):
+        return True
+    askew = np.sin(2 * np.radians(facing or 0.0)).round(9)
+    across = y if at is None else at[1]
+    return any((across, heel, askew)) or getattr(criterion, "direction", None) in OTHER_SIDE
+
+
+def one_sided(keys: StudyKeys, varied: list[tuple[str, tuple[int, ...]]]) -> tuple[str, ...]:
+    """The criteria to which waves from the side that is not listed may give another value.
+
+    That is for any value of the numbers that are traced, and of the `varied` keys and indices.
+    """
+    share = other_share(keys.operation)
+    if checks.is_concrete(share) and not share.any():
         return ()
-    return tuple(name for name, keys in table.get("criteria", {}).items() if _is_off_centre(keys))
-
-
-def moved_across(key: str, index: tuple[int, ...]) -> str | None:
-    """The criterion that a change of this number may take off the centre line."""
-    found = _MOVES.fullmatch(key)
-    return found[1] if found and (found[2] != "at" or index in ((), (1,))) else None
+    moved = {
+        found[1]
+        for key, index in varied
+        if (found := _MOVES.fullmatch(key)) and (found[2] != "at" or index in ((), (1,)))
+    }
+    return tuple(name for name, c in keys.criteria.items() if name in moved or _is_off_centre(c))

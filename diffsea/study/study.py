@@ -10,17 +10,18 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike
 
 from diffsea.criteria.base import Criterion
-from diffsea.errors import InputError, check_choice, collected_warnings, located
+from diffsea.errors import Caution, InputError, collected_warnings, located
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.loading.ship import Ship
 from diffsea.io.files import PathLike, plain, read_text
 from diffsea.io.hulls.parents import Parent
-from diffsea.numerics import checks
+from diffsea.numerics import checks, stages
 from diffsea.optimiser.variables import Variable
-from diffsea.study import programs
-from diffsea.study.conditions import assessed, check_upright, warn_of_powering
-from diffsea.study.inputs import MAIN, Inputs
-from diffsea.study.maths import quantities, waves
+from diffsea.study import checking, quantities
+from diffsea.study.analyses import evaluation, panel_resistance
+from diffsea.study.cautions import check_upright
+from diffsea.study.grid import solved
+from diffsea.study.inputs import Inputs
 from diffsea.study.optimise.problem import DesignProblem, design_variables
 from diffsea.study.reading import Reader, parse
 from diffsea.study.schema import DesignKeys, Tasks
@@ -38,8 +39,7 @@ class Study:
     in the study file. It is a pytree, and `predict` and `problem` are JAX functions of those
     numbers. `diffsea.commands` runs it as the command line does.
 
-    `path` is its file, which names it in errors, and `title` heads its reports. `loading` is
-    the name of its main loading.
+    `path` is its file, which names it in errors, and `title` heads its reports.
     """
 
     path: Path = field(metadata=_STATIC)
@@ -47,10 +47,9 @@ class Study:
     inputs: Inputs
     tasks: Tasks = field(metadata=_STATIC)
     sources: tuple[Path, ...] = field(metadata=_STATIC)
-    _warnings: tuple[str, ...] = field(default=(), repr=False, metadata=_STATIC)  # from reading it
+    _cautions: tuple[Caution, ...] = field(default=(), repr=False, metadata=_STATIC)  # of reading
     # The mesh or the CAD file that its hull was cut from
     _parent: Parent | None = field(default=None, repr=False, compare=False, metadata=_STATIC)
-    loading: str = field(default=MAIN, metadata=_STATIC)
 
     @classmethod
     def from_dict(cls, tables: Mapping[str, Any], hull: Hull | None = None) -> "Study":
@@ -94,24 +93,27 @@ class Study:
         inputs = self.inputs.replace(values)
         if not _is_traced(inputs):
             with located(self.path):
-                inputs.check()
+                checking.check(inputs)
         return replace(self, inputs=inputs)
 
     def in_loading(self, name: str) -> "Study":
         """The study in one of its loadings alone. The main one is called "loading"."""
-        loadings = self.inputs.each_loading()
-        loadings = {self.loading: loadings.pop(MAIN)} | loadings
         with located(self.path):
-            check_choice("loading", name, loadings)
-        return replace(self, inputs=loadings[name], loading=name)
+            return replace(self, inputs=self.inputs.only(loading=name))
+
+    def in_sea(self, name: str) -> "Study":
+        """The study in one of its seas alone. The main one is called "sea"."""
+        with located(self.path):
+            return replace(self, inputs=self.inputs.only(sea=name))
 
     def ship(self) -> Ship:
         """The study's `Ship`, with its shape variables and scales."""
         return self.inputs.ship()
 
     def sea(self) -> Sea:
-        """The study's `Sea`."""
-        return self.inputs.sea()
+        """The study's main `Sea`."""
+        self.needs("sea")
+        return next(iter(self.inputs.seas().values()))
 
     def criteria(self) -> dict[str, Criterion]:
         """The study's criteria by name, at their places on the ship that `ship` gives."""
@@ -121,17 +123,22 @@ class Study:
         self,
         values: Mapping[str, ArrayLike | Hull] | None = None,
         names: str | Sequence[str] | None = None,
+        *,
+        whole_grid: bool = False,
     ) -> dict[str, Array]:
-        """Each criterion in its unit and the main loading, as {name: array of [speed, heading]}.
+        """Each criterion in its unit, as {name: array of [speed, heading]}.
+
+        That is in the main loading and sea. With `whole_grid` the axes are [loading, sea, speed,
+        heading], in the order of the study's tables.
 
         `values` replace the study's numbers, as in `replace`. They may be traced, so this works
         under `jit`, `vmap`, `grad` and `hessian`. Numbers that are not traced are checked, and give
         the warnings of `evaluate`. Under a trace, a ship that it would refuse for its GM is NaN.
 
-        `names` chooses the results, from all that a design may name. A criterion keeps its two
+        `names` chooses the results, from all that a design may name. A criterion keeps its
         axes. "gm", "resistance", "operability" (%), "long_term.NAME" and the like are each one
-        number, and "NAME_ratio" is its mean over that of the study without the `values`. That
-        study is the parent of "panel_resistance" too.
+        number. "NAME_ratio" is its mean in all cases, over that of the study without the `values`.
+        That study is the parent of "panel_resistance" too.
 
         >>> import jax
         >>> import diffsea
@@ -152,27 +159,34 @@ class Study:
         ratios = {
             n: n.removesuffix("_ratio") for n in asked if n not in criteria and n.endswith("_ratio")
         }
-        found = self._predicted(
-            self.replace(values or {}).inputs, [ratios.get(n, n) for n in asked]
-        )
-        own = self._predicted(self.inputs, list(ratios.values())) if ratios else {}
-        found |= {name: found[of].mean() / own[of].mean() for name, of in ratios.items()}
-        return {name: found[name] for name in asked}
-
-    def _predicted(self, inputs: Inputs, names: list[str]) -> dict[str, Array]:
-        found = {}
+        inputs = self.replace(values or {}).inputs
+        if not whole_grid and set(asked) <= set(criteria):
+            inputs = inputs.main()
         with located(self.path):
-            checks.non_negative(speed=inputs.speeds)
-            if inputs.keys.sea and inputs.keys.criteria and not _is_traced(inputs):
-                warn_of_powering(inputs, assessment := assessed(inputs))
-                found = assessment["hydrostatics"] | assessment["values"]
-            if quantities.lasting(names) and not _is_traced(inputs):
-                check_upright(inputs)
-            if waves.NAME in names and waves.NAME not in inputs.keys.criteria:
-                found[waves.NAME] = waves.at_top_speed(inputs, self.inputs)
-            if rest := [name for name in names if name not in found]:
-                found |= programs.predict(inputs, dict.fromkeys(rest))
-        return {name: jnp.asarray(found[name]) for name in names}
+            found = self._predicted(inputs, [ratios.get(name, name) for name in asked])
+            own = self._predicted(self.inputs, list(ratios.values())) if ratios else {}
+        found |= {name: found[of].mean() / own[of].mean() for name, of in ratios.items()}
+        if not whole_grid:
+            found |= {name: found[name][0, 0] for name in asked if name in criteria}
+        return {name: jnp.asarray(found[name]) for name in asked}
+
+    def _predicted(self, inputs: Inputs, names: list[str]) -> dict[str, Any]:
+        checks.non_negative(speed=inputs.speeds)
+        found, by_panels = {}, panel_resistance.NAME
+        if by_panels in names and by_panels not in inputs.keys.criteria:
+            found[by_panels] = panel_resistance.at_top_speed(inputs, self.inputs)
+        rest = tuple(dict.fromkeys(name for name in names if name not in found))
+        if _is_traced(inputs):
+            return found | (_traced(inputs.pruned(), names=rest) if rest else {})
+        is_judged = inputs.sea_keys and inputs.keys.criteria
+        grid = solved(inputs, *([evaluation.assess] if is_judged else []))
+        if is_judged:
+            readings = evaluation.assessed(grid).readings
+            found |= {name: reading.value for name, reading in readings.items()}
+        if quantities.lasting(names):
+            check_upright(grid)
+        rest = tuple(name for name in rest if name not in found)
+        return found | (quantities.predict(grid, names=rest) if rest else {})
 
     def problem(self) -> tuple[DesignProblem, dict[str, Variable]]:
         """The study's [design] table as `diffsea.optimise` takes it: the problem and its variables.
@@ -187,11 +201,10 @@ class Study:
         self.needs("sea", "criteria", "design")
         with located(self.path):
             variables = design_variables(self.inputs, self._design)
-            # With the variables in use, the parent shares the new design's programs.
-            parent = self.inputs.replace({path: v.start for path, v in variables.items()})
-            if not _is_traced(parent):
-                warn_of_powering(parent, assessed(parent))
-            return DesignProblem(parent, self._design), variables
+            grid = solved(self.inputs, evaluation.assess)
+            if not _is_traced(self.inputs):
+                evaluation.assessed(grid)  # for its checks and warnings
+            return DesignProblem(grid, self._design), variables
 
     @property
     def _design(self) -> DesignKeys:
@@ -200,11 +213,16 @@ class Study:
         return self.tasks.design
 
     def needs(self, *tables: str) -> None:
-        present = self.inputs.keys.given() | self.tasks.given()
+        present = self.inputs.keys.given() | self.tasks.given() | dict(sea=self.inputs.sea_keys)
         for table in tables:
             if not present.get(table):
                 name = "criteria.NAME" if table == "criteria" else table
                 raise InputError(f"{self.path}: this needs a [{name}] table. Add one.")
+
+
+@stages.chain
+def _traced(inputs: Inputs, *, names: tuple[str, ...]) -> dict[str, Array]:
+    return quantities.predict(solved(inputs), names=names)
 
 
 def _is_traced(inputs: Inputs) -> bool:
@@ -220,9 +238,9 @@ def check_study(study: Study) -> None:
 def _read(path: Path, tables: dict[str, Any], own: tuple[Path, ...], hull: Hull | None) -> Study:
     with collected_warnings() as given:
         reader = Reader(tables, path.parent, hull)
-        inputs, tasks = reader.read()
-    title, sources = reader.table.get("title", path.stem), (*own, *reader.sources)
-    return Study(path, title, inputs, tasks, sources, tuple(given), reader.parent)
+        inputs = reader.read()
+    title, sources = path.stem if reader.title is None else reader.title, (*own, *reader.sources)
+    return Study(path, title, inputs, reader.tasks, sources, tuple(given), reader.parent)
 
 
 def read_study(path: PathLike) -> Study:

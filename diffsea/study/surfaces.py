@@ -17,8 +17,7 @@ _CHUNK = 4096  # points at a time, so that one compiled program serves every fac
 def displacement(inputs: Inputs) -> Move:
     """The shape variables and then the scales, for any points (..., 3) in the parent's metres."""
     keys, scales = inputs.hull_keys, np.array(inputs.scales, float)
-    values = {name: getattr(keys, name) for name in inputs.shaped}
-    if not any(map(np.any, values.values())):
+    if not (values := inputs.shape_variables):
         return lambda points: points * scales
     change = reshaped(inputs.parent_hull(), keys.design_draft, values, build.fixed(keys))[1]
 

@@ -5,18 +5,21 @@ import re
 import types
 import typing
 from functools import cache
-from typing import Annotated, Any, Union
+from typing import Annotated, Any, TypeVar, Union
 
 from pydantic import BaseModel, ValidationError, create_model
 
-from diffsea.criteria.base import KINDS
+from diffsea.criteria.base import KINDS, Criterion
+from diffsea.criteria.powering import Powered
 from diffsea.errors import InputError, check_choice, located, suggest
 from diffsea.io.tables.table import is_number
+from diffsea.numerics.replace import copied
 from diffsea.powering.propulsion import Powering
 from diffsea.study import bounds
 from diffsea.study.schema import FORMAT, StudyKeys, fittings
 from diffsea.study.schema.keys import Keys, Several, Triple, table_in
 
+Table = TypeVar("Table", bound=Keys)
 _LABELS = {"number": float, "numbers": Several, "point": Triple}
 _CHOICES = re.compile(
     r"spectrum|reader|table|spreading|form|file_format|units|x_origin|x_direction|up_axis|rows|cuts"
@@ -51,7 +54,7 @@ def _file_type(annotation: Any) -> Any:
 
 
 @cache
-def _criterion_keys(kind: str) -> type[BaseModel]:
+def _criterion_keys(kind: str) -> type[Keys]:
     """A criterion's keys are the fields of its class."""
     hints = typing.get_type_hints(KINDS[kind], include_extras=True)
     fields: dict[str, Any] = {
@@ -104,9 +107,9 @@ def _explain(model: type[BaseModel], error: ValidationError, prefix: tuple) -> s
     return f"'{key}' is {str(given)[:60]}. {' Or: '.join(remedies)}"
 
 
-def _checked(model: type[BaseModel], table: Any, *prefix: str) -> dict[str, Any]:
+def _checked(model: type[Table], table: Any, *prefix: str) -> Table:
     try:
-        return model.model_validate(table).model_dump(exclude_none=True, by_alias=True)
+        return model.model_validate(table)
     except ValidationError as error:
         raise InputError(_explain(model, error, prefix)) from None
 
@@ -122,30 +125,43 @@ def _lower_choices(table: Any, key: str = "") -> Any:
     return table
 
 
-def validate(table: dict[str, Any]) -> dict[str, Any]:
-    """The study's settings, with defaults filled in."""
+def parse_criterion(name: str, table: Any) -> Criterion:
+    """One that needs the study's powering is left without it."""
+    with located(f"criteria.{name}"):
+        if not isinstance(table, dict):
+            raise InputError(_REMEDIES["dict_type"])
+        if "kind" not in table:
+            raise InputError(f"'kind' is missing. Add one of: {', '.join(sorted(KINDS))}.")
+        check_choice("kind", str(table["kind"]), sorted(KINDS))
+    keys = _checked(_criterion_keys(table["kind"]), table, "criteria", name).with_arrays()
+    with located(f"criteria.{name}"):
+        criterion = KINDS[table["kind"]](**keys.given("kind"))
+    return copied(criterion, powering=None) if isinstance(criterion, Powered) else criterion
+
+
+def validate(table: dict[str, Any]) -> StudyKeys:
+    """The study's tables, with their defaults filled in."""
     if isinstance(table.get("format"), int) and table["format"] != FORMAT:
         raise InputError(
             f"format is {table['format']!r}, but this diffsea reads format {FORMAT}. "
             "Upgrade diffsea, or correct the key."
         )
-    settings = _checked(StudyKeys, _lower_choices(table))
+    keys = _checked(StudyKeys, _lower_choices(table))
+    given = keys.given()
     for name in ("hull", "loading", "loadings"):
-        if "raos" in settings and name in settings:
+        if keys.raos and name in given:
             raise InputError(f"[raos] stands in for [{name}]. Remove one of the two.")
-        if name != "loadings" and not {"raos", name} & set(settings):
+        if name != "loadings" and not (keys.raos or name in given):
             raise InputError(f"'{name}' is missing. Add it, or give [raos] in place of a hull.")
-    for name in set(fittings.PLAIN) & set(settings) & set(settings.get("foils", ())):
+    for name in ("loading", "sea"):
+        if name in given.get(f"{name}s", ()):
+            raise InputError(f"[{name}s.{name}] has the name of the main {name}. Rename it.")
+    for name in set(fittings.PLAIN) & set(given) & set(keys.foils or ()):
         raise InputError(f"[{name}] and [foils.{name}] have one name. Rename the second.")
     for name in ("resistance", "powering", "stability", *fittings.TABLES):
-        if "raos" in settings and name in settings:
+        if keys.raos and name in given:
             raise InputError(f"[{name}] needs a hull's offsets, which [raos] lacks. Remove it.")
-    for name, keys in settings["criteria"].items():
-        with located(f"criteria.{name}"):
-            if "kind" not in keys:
-                raise InputError(f"'kind' is missing. Add one of: {', '.join(sorted(KINDS))}.")
-            check_choice("kind", str(keys["kind"]), sorted(KINDS))
-        settings["criteria"][name] = _checked(_criterion_keys(keys["kind"]), keys, "criteria", name)
-    bounds.check_counts(settings)
-    bounds.check_ranges(settings)
-    return settings
+    bounds.check_counts(keys)
+    keys.criteria = {name: parse_criterion(name, own) for name, own in keys.criteria.items()}
+    bounds.check_ranges(keys)
+    return keys

@@ -12,7 +12,7 @@ import diffsea
 from checks.cargo_design import by_pdstrip
 from checks.parts import Check, Part, link, number, panels, table, worst
 from diffsea import plots
-from diffsea.study.optimise.bill import ITEMS
+from diffsea.study.optimise.side_effects import ITEMS
 
 RUNS_PDSTRIP, NAMES = True, ("S175", "DTMB 5415")
 PUBLIC_FILES = [SHIPS[name][0] for name in NAMES]

@@ -7,15 +7,28 @@ import numpy as np
 import xarray
 
 from diffsea.motions.vessel import DOFS
+from diffsea.study.analyses.evaluation import Evaluation
+from diffsea.study.analyses.operability import Operability
+from diffsea.study.analyses.sensitivity import Sensitivity
+from diffsea.study.optimise.result import DesignResult
 
 # Markup, broken mathtext, a leading underscore and another script.
 NAME = r"_<b>$\frac{x$ 船首"
 SPEEDS, HEADINGS = [0.0, 4.0, 8.0], [180.0, 135.0, 90.0, 45.0]
 PLACES = [{"speed": u, "heading_deg": b} for u, b in product(SPEEDS, HEADINGS)]
 KINDS = [(NAME, "1/h", 12.0, 1), ("bending", "N·m", None, 1.2345e7), ("rare", "1/h", 5.0, 1e-143)]
+UNSTABLE = dict(
+    loading="loading",
+    met=False,
+    criteria=[dict(name="gm", value=0.1, least=0.15, unit="m", met=False)],
+    not_checked=[],
+    **dict.fromkeys(("gm_on_crest", "gm_in_trough", "gm_swing", "flooding_angle_deg"), 0.1),
+    heel_deg=[0.0],
+    arm=[0.0],
+)
 
 
-def evaluation(scale=1.0):
+def evaluation(scale=1.0, **more):
     rows = [
         place
         | {"criterion": name, "loading": "loading", "unit": unit, "limit": limit}
@@ -25,7 +38,14 @@ def evaluation(scale=1.0):
         for place in PLACES
     ]
     figures = {"length_pp": 151.18, "displacement": 1.78e7, "gm": 1.5 * scale}
-    return {"hydrostatics": figures, "omega_range": [0.25, 1.6], "results": rows}
+    return Evaluation(
+        both_sides=False,
+        hydrostatics=figures,
+        omega_range=[0.25, 1.6],
+        results=rows,
+        loadings=[dict(loading="loading", hydrostatics=figures)],
+        **more,
+    )
 
 
 def raos(*_):
@@ -38,13 +58,23 @@ def sensitivity():
     row = {"criterion": NAME, "value": 3.0, "unit": "1/h", "derivative": 0.4}
     ranking = [row | {"variable": f"criteria.{NAME}.x", "elasticity": -2.0}]
     x, z = np.linspace(0, 151, 9), np.linspace(0, 13, 5)
-    surface = row | {"x": x, "z": z, "elasticity": np.outer(x - 70, z)}
+    surface = dict(criterion=NAME, value=3.0, unit="1/h", x=x, z=z)
+    surface |= dict.fromkeys(("derivative", "elasticity"), np.outer(x - 70, z).tolist())
     ranking.append(row | {"variable": "hull.flare", "elasticity": 0.0})
     steps = [
-        entry | {"group": group, "step_text": "+0.4 m", "effect_percent": effect}
+        {
+            "criterion": NAME,
+            "variable": entry["variable"],
+            "step": 0.4,
+            "group": group,
+            "step_text": "+0.4 m",
+            "effect_percent": effect,
+        }
         for entry, group, effect in zip(ranking, ("criterion", "design"), (40.0, -5.3), strict=True)
     ]
-    return {"omega_range": [0.25, 1.6], "ranking": ranking, "steps": steps, "surface": surface}
+    return Sensitivity(
+        omega_range=[0.25, 1.6], results=[], ranking=ranking, steps=steps, surface=surface
+    )
 
 
 def operability(scale=1.0):
@@ -53,19 +83,27 @@ def operability(scale=1.0):
     rows = [
         place
         | {"loading": "laden", "weight": 1 / 12, "operability": 100 - 3 * n / scale}
-        | {"limiting_hs": [None, *(scale * (8 - n / 2.5 + (period[1:] - 8) ** 2 / 9))]}
+        | {"limiting_hs": [np.nan, *(scale * (8 - n / 2.5 + (period[1:] - 8) ** 2 / 9))]}
         | {"limited_by": [None, *[NAME] * 4, *["roll"] * 6]}
         for n, place in enumerate(PLACES)
     ]
-    return {
+    keys = {
         "operability": 100 - 16.5 / scale,
         "downtime_days": 60.3 / scale,
         "scatter": dict(hs=hs, period=period, period_kind="tz", weights=weights / weights.sum()),
         "results": rows,
         "safe_speeds": [
-            dict(loading="laden", heading_deg=180.0, speed=None, limited_by=NAME, safe_ranges=[]),
             dict(
                 loading="laden",
+                sea="sea",
+                heading_deg=180.0,
+                speed=None,
+                limited_by=NAME,
+                safe_ranges=[],
+            ),
+            dict(
+                loading="laden",
+                sea="sea",
                 heading_deg=90.0,
                 speed=8.0,
                 limited_by=None,
@@ -74,10 +112,11 @@ def operability(scale=1.0):
         ],
         "long_term": [dict(criterion=NAME, statistic="mean", value=2.5 / scale, unit="1/h")],
     }
+    return Operability(**keys, both_sides=False, heading_rose="equal")
 
 
-def outcome(start, end):
-    points = [dict(values=[8 - n, 200 + n**2], feasible=n < 4) for n in range(5)]
+def design(**changes):
+    points = [dict(values=[8 - n, 200 + n**2], feasible=n < 4, variables={}) for n in range(5)]
     result = {
         "feasible": False,
         "converged": True,
@@ -88,17 +127,23 @@ def outcome(start, end):
         "after": evaluation(0.8),
         "objective": {"name": NAME, "before": 6.25, "after": 5.0, "unit": "1/h"},
         "active": ["displacement_ratio", NAME],
-        "refined": {"before": 6.3, "after": 6.4, "holds": False},
+        "refined": {"before": 6.3, "after": 6.4, "holds": False, "limits_missed": []},
         "pareto": {"names": [NAME, "resistance"], "units": ["1/h", "kN"], "points": points},
         "operability": {"before": operability(), "after": operability(1.2)},
     }
+    empty = dict.fromkeys(("prices", "worse", "side_effects", "other_seas"), ())
+    return DesignResult(**empty | result | changes)
+
+
+def outcome(start, end):
     steps = np.arange(30)
     optimum = SimpleNamespace(objective_history=np.exp(-steps / 6), violation_history=np.sin(steps))
     return SimpleNamespace(
         start=start,
         end=end,
         optimum=optimum,
-        result=result,
+        result={},
+        _design=design(),
         history=5 + 1.25 * optimum.objective_history,
     )
 

@@ -8,7 +8,7 @@ from cases.reference import DATA
 from cases.study_files import run, run_json
 
 import diffsea
-from diffsea.study.programs import measured
+from diffsea.study.quantities import measured
 
 
 def sample(folder, old, new):

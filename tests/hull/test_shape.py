@@ -13,7 +13,8 @@ import diffsea
 from diffsea.hull.geometry import lines
 from diffsea.hull.geometry.hydrostatics import station_areas
 from diffsea.study import saving
-from diffsea.study.maths import particulars
+from diffsea.study.analyses import particulars
+from diffsea.study.grid import solved
 from diffsea.study.study import read_study
 
 SIZE = (11, 5)
@@ -137,7 +138,7 @@ def test_gradients_match_differences():
 def test_study_keys_are_free_until_used_and_are_baked(tmp_path):
     settings = study_files.cargo(hull__beam_scale=1.1, hull__form_factor=0.2)
     study = read_study(study_files.write(tmp_path, settings))
-    assert study.inputs.shaped == () and study.inputs["hull.shape"].shape == SIZE
+    assert not study.inputs.shape_variables and study.inputs["hull.shape"].shape == SIZE
     values = ZERO | dict(flare=0.5, lcb_shift=0.01, shape=np.full(SIZE, 0.3))
     moved = study.replace({f"hull.{k}": v for k, v in values.items()} | {"loading.draft": 7.0})
     wanted = reference.hull("cargo").reshaped(draft=8.0, **values).scaled(beam=1.1)
@@ -170,12 +171,11 @@ def test_figures_of_a_study(tmp_path):
 
     @jax.jit
     def both(inputs):
-        vessel = inputs.vessel()
-        found = particulars.ship_particulars(vessel, inputs)[0]
+        ((found, stations, _),) = particulars.measure(solved(inputs))
         del found["roll_period"]  # which would compile the flow solver
-        return found, vessel.station_particulars()
+        return found, stations
 
-    found, stations = both(inputs)
+    found, stations = both(inputs.pruned())
     force = diffsea.resistance(inputs.ship(), speed=12 * reference.KNOT, form_factor=0.2)
     assert found["resistance"] == pytest.approx(force.total) and found["depth"] == 13
     assert found["waviness"] == pytest.approx(diffsea.waviness(reference.hull("cargo"), lattice))

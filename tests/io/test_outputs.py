@@ -33,7 +33,14 @@ def optimise(study, monkeypatch):
     """The command, with a search that ends where it starts, and no CAD kernel."""
 
     def search(study, progress, resume):
-        return diffsea.commands.Outcome(study, study, None, {"feasible": True, "after": {}}, None)
+        return diffsea.commands.Outcome(
+            study,
+            study,
+            None,
+            {"feasible": True, "after": {}},
+            None,
+            SimpleNamespace(feasible=True),
+        )
 
     page = SimpleNamespace(html=lambda warnings: "new page")
     monkeypatch.setattr("diffsea.commands.optimising.optimise_study", search)

@@ -11,14 +11,17 @@ from cases.study_files import cargo, run_json, write
 
 import diffsea
 from diffsea import plots
-from diffsea.report import cautions, page, pictures
+from diffsea.errors import Caution
+from diffsea.report import page
 from diffsea.report.numbers import Reading, number
 from diffsea.report.pages import evaluation, operability, optimisation, sensitivity, sweep
 from diffsea.report.sweep_tables import Swept
+from diffsea.study.analyses import raos
+from diffsea.study.grid import solved
 from diffsea.study.study import read_study
 
 pytestmark = pytest.mark.slow
-WARNINGS = [NAME, "At 5 kn and 90°: GM is 0.3 m.", "At 5 kn and 90°, 9 kn and 90°: GM is 0.25 m."]
+WARNINGS = [Caution(NAME), *(Caution(f"GM is {gm} m.", topic="GM") for gm in (0.3, 0.25))]
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +34,7 @@ def study(tmp_path_factory):
 
 PAGES = {
     "evaluate": (
-        lambda study: evaluation.page(study, made.evaluation()),
+        lambda study: evaluation.page(study, solved(study.inputs), made.evaluation()),
         [
             "in 2 of 12 conditions",
             "governs, at 15.6 kn and 180°: 18.0 per hour, where 12.0",
@@ -49,14 +52,14 @@ PAGES = {
         ["own settings", "+40%"],
     ),
     "operability": (
-        lambda study: operability.page(study, made.operability()),
+        lambda study: operability.page(study, solved(study.inputs), made.operability()),
         [
             "83.5% of the time",
             "15.6 kn and 45°, in laden, at 67.0%",
             "Safe speeds and headings",
             "12 × 11 sea states",
         ],
-        ["Limiting wave heights at 0 kn", "At 7.78 kn"],
+        ["Limiting wave heights at 0 kn in laden", "At 7.78 kn"],
     ),
     "optimise": (
         lambda study: optimisation.page(made.outcome(study, study)),
@@ -85,7 +88,7 @@ PAGES = {
 @pytest.fixture(scope="module", params=PAGES)
 def written(request, study):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pictures, "transfer_functions", made.raos)
+        patch.setattr(raos, "raos", made.raos)
         patch.setattr(page, "_DPI", 30)
         make, *expected = PAGES[request.param]
         return make(study).html(WARNINGS), *expected
@@ -148,12 +151,13 @@ def test_numbers_have_three_figures_and_the_trades_units():
 
 def test_warnings_that_bear_on_the_answer_come_first_and_once():
     given = [
-        "At 6 kn and 180°: for slam 1, the deck is 2 m under.",
-        "L/B is 2.5.",
-        "At 6 kn and 180°: for slam 2, the deck is 2 m under.",
-        "At every speed and heading: over the scatter diagram, L/B is 2.4.",
+        Caution("for slam 1, the deck is under.", criterion="slam 1"),
+        Caution("L/B is 2.5.", topic="slenderness"),
+        Caution("for slam 2, the deck is under.", criterion="slam 2"),
+        Caution("L/B is 2.4.", topic="slenderness"),
     ]
-    assert cautions.sorted_out(given, ["slam 2"]) == (given[2:], given[:1])
+    words = list(map(str, given))
+    assert page.sorted_out(given, ["slam 2"]) == (words[2:], words[:1])
 
 
 def test_convergence_follows_the_best_in_the_objectives_own_unit():

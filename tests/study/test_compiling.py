@@ -13,7 +13,7 @@ import diffsea
 from diffsea.errors import InputError
 from diffsea.numerics import stages
 from diffsea.study.optimise.confirmation import finer
-from diffsea.study.programs import measured
+from diffsea.study.quantities import measured
 from diffsea.study.sweep import cluster
 
 COMMANDS = {

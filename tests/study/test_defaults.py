@@ -15,13 +15,18 @@ import diffsea
 from diffsea import InputError, Study, commands
 from diffsea.report import tables
 from diffsea.report.sweep_tables import Swept
-from diffsea.study.maths import service
+from diffsea.study.analyses import service
+from diffsea.study.analyses.evaluation import Evaluation
 
 pytestmark = pytest.mark.filterwarnings("ignore::diffsea.RangeWarning")
 SCATTER = dict(hs=[2.0, 6.0], period=[10.0], weights=[[7], [3]], **LONG_CRESTED)
 SLAMS = dict(slams=dict(kind="slamming", x=143.6, limit=10.0))
 BALLAST = dict(ballast=dict(draft=5.0, kg=7.0))
 WING = dict(wing=dict(kind="relative_motion", x=75.0, y=10.0, limit=0.8))
+
+
+def verdict_of(result):
+    return tables.verdict(Evaluation(**{key: v for key, v in result.items() if key != "format"}))
 
 
 def made(hull=None, **changes):
@@ -43,7 +48,7 @@ def test_every_loading_is_judged_and_named():
         criteria=SLAMS, operation=at(180), sea__hs=5.0, loading__draft=5.0, loading__kg=7.0
     )
     assert values(found, "slams")[1] == pytest.approx(float(alone.predict()["slams"][0, 0]))
-    assert tables.verdict(found).startswith("Limits are missed: slams in ballast, in 1 of 1")
+    assert verdict_of(found).startswith("Limits are missed: slams in ballast, in 1 of 1")
     assert [own["hydrostatics"]["draft"] for own in found["loadings"]] == [8, 5]
     assert study.predict()["slams"].shape == (1, 1)
     assert diffsea.evaluate(study.in_loading("ballast"))["results"] == found["results"][1:]
@@ -202,10 +207,10 @@ def test_with_no_deck_python_refuses_a_trace_gives_nan_and_the_audit_says_so(tmp
 @pytest.mark.slow
 def test_the_verdict_says_whether_the_weather_criterion_was_checked():
     without = diffsea.evaluate(made(stability={}))
-    assert "weather criterion was not checked" in tables.verdict(without)
+    assert "weather criterion was not checked" in verdict_of(without)
     windage = dict(windage_area=9000, windage_height=30.0)
     found = diffsea.evaluate(made(stability=windage, loadings=BALLAST))
-    assert "Heel in a steady wind" in tables.verdict(found)
+    assert "Heel in a steady wind" in verdict_of(found)
     side = 151.18 * 3  # which the ballast loading lifts out of the water
     height = (9000 * 30 + side * 6.5) / (9000 + side)
     ship = made(loading__draft=5.0, loading__kg=7.0).ship()
@@ -216,7 +221,7 @@ def test_the_verdict_says_whether_the_weather_criterion_was_checked():
 def test_a_ship_that_cannot_float_upright_passes_nothing():
     keys = dict(criteria=SLAMS, scatter=SCATTER, operation=at(180), sea__hs=2.0)
     study = made(loadings=dict(high=dict(draft=8.0, kg=12.0)), **keys)
-    verdict = tables.verdict(diffsea.evaluate(study))
+    verdict = verdict_of(diffsea.evaluate(study))
     assert "cannot float upright" in verdict and "Every limit" not in verdict
     for call in (lambda: study.predict(names="operability"), lambda: commands.operability(study)):
         with pytest.raises(InputError, match="loadings.high.*GM is -"):

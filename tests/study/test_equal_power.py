@@ -9,7 +9,7 @@ from cases.study_files import COARSE
 import diffsea
 from diffsea.powering import resistance_by_panels
 from diffsea.report import design_tables
-from diffsea.study.maths import waves
+from diffsea.study.analyses import panel_resistance as waves
 from diffsea.study.optimise import power
 
 pytestmark = pytest.mark.slow
@@ -58,13 +58,13 @@ def test_the_verdict_says_what_holtrop_cannot_price_and_a_second_opinion_prices_
     loose = dict(resistance_ratio=[0.0, 1.02])
     blind, _ = optimised(constraints=loose)
     assert blind.result["unpriced"]["lcb_shift"] > 0.01
-    assert f"{LINE} = [0, 1]" in design_tables.verdict(blind.result)
+    assert f"{LINE} = [0, 1]" in design_tables.verdict(blind._design)
 
     checked, said = optimised(constraints=loose, confirm_resistance=True)
     found, expected = checked.result["panel_resistance"], ratios(checked)
     np.testing.assert_allclose(found["change"], expected - 1, atol=1e-9)
     assert found["limits_missed"] == ["resistance_ratio"] and LINE in said
-    assert "Every limit holds" not in design_tables.verdict(checked.result)
+    assert "Every limit holds" not in design_tables.verdict(checked._design)
     predicted = checked.start.predict(checked.optimum.values, LINE)[LINE]
     assert predicted == pytest.approx(expected[0, 0])
 
@@ -76,7 +76,7 @@ def test_a_search_ends_on_the_panels_limit_and_solves_them_at_a_few_designs(monk
     assert outcome.result["feasible"] and "unpriced" not in outcome.result
     assert 1.004 < ratios(outcome).max() <= 1.005
     assert len(solved) <= 8 < outcome.result["evaluations"]
-    assert "By panels" in " ".join(design_tables.findings(outcome.result))
+    assert "By panels" in " ".join(design_tables.findings(outcome._design))
 
 
 def test_the_remedy_outside_the_panels_range_and_a_change_too_small_to_mention():
@@ -84,9 +84,9 @@ def test_the_remedy_outside_the_panels_range_and_a_change_too_small_to_mention()
     problem = slow.problem()[0]
     small, large = (slow.replace({"hull.lcb_shift": shift}).inputs for shift in (0.002, 0.01))
     assert power.unpriced(problem, [slow.inputs, small]) is None
-    assert "Froude number is 0.146" in power.unpriced(problem, [slow.inputs, large])["remedy"]
+    assert "Froude number is 0.146" in power.unpriced(problem, [slow.inputs, large]).remedy
     # Fuller ends move the shoulders, and hardly the LCB.
     fuller = power.unpriced(
         problem, [slow.inputs, slow.replace({"hull.prismatic_change": 0.03}).inputs]
     )
-    assert abs(fuller["lcb_shift"]) < 1e-3 < 0.01 < abs(fuller["shoulder_shift"])
+    assert abs(fuller.lcb_shift) < 1e-3 < 0.01 < abs(fuller.shoulder_shift)

@@ -33,7 +33,8 @@ def study():
 
 def test_a_dict_and_a_hull_make_the_study_that_a_file_does(tmp_path):
     read = diffsea.read_study(write(tmp_path, cargo(design=DESIGN)))
-    assert read.inputs.layout == study().inputs.layout and read.tasks == study().tasks
+    assert jax.tree.structure(read.inputs) == jax.tree.structure(study().inputs)
+    assert read.tasks == study().tasks
     for pair in zip(*map(jax.tree.leaves, (read, study())), strict=True):
         assert_allclose(*pair, atol=1e-12)
 

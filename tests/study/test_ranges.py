@@ -152,7 +152,7 @@ def numbers_of(kind):
 
 
 def test_every_physical_number_has_a_range():
-    shared = dict(loadings="loading", rudder="foils", skeg="foils", fins="foils")
+    shared = dict(loadings="loading", seas="sea", rudder="foils", skeg="foils", fins="foils")
     # Weights and directions, which have no unit, and what a file's reader or the ship judges whole
     free = {*FILE_KEYS, "parameters", "weight", "weights", "other_side", "normal", "x", "z", "mass"}
     free |= {"ulen", "rotation_centre", "resistance_kn", "pitch_ratio", "area_ratio"}

@@ -270,7 +270,7 @@ def test_a_report_that_fails_leaves_no_earlier_one_beside_the_result(whole, tmp_
     def failing(*_):
         raise diffsea.InputError("No space")
 
-    monkeypatch.setattr("diffsea.commands.sweeping.evaluate", failing)
+    monkeypatch.setattr("diffsea.commands.sweeping.assessed", failing)
     monkeypatch.setattr("diffsea.report.pages.sweep.page", failing)
     (report := tmp_path / "s.html").write_text("of another sweep")
     options = "--out", tmp_path / "s.nc", "--chunk", "4", "--report", report

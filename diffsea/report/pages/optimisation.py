@@ -9,34 +9,33 @@ from diffsea.study.optimise.search import Outcome
 
 
 def _convergence(outcome: Outcome) -> Picture:
-    result, shown = outcome.result, design_tables.objective_reading(outcome.result)
-    label = f"{result['objective']['name']}, {shown.unit}".rstrip(", ")
+    result, shown = outcome._design, design_tables.objective_reading(outcome._design)
+    label = f"{result.objective.name}, {shown.unit}".rstrip(", ")
     ax = plots.convergence(outcome.optimum, label=label, values=outcome.history / shown.size)
-    ending = "converged" if result["converged"] else "ended without converging"
+    ending = "converged" if result.converged else "ended without converging"
     return Picture(
-        "Convergence", ax, f"The search {ending} after {result['evaluations']} evaluations."
+        "Convergence", ax, f"The search {ending} after {result.evaluations} evaluations."
     )
 
 
 def page(outcome: Outcome) -> Page:
-    result, own = outcome.result, design_tables.every(outcome)
-    after, pair = result["after"], result.get("operability", {})
+    result, own = outcome._design, design_tables.every(outcome)
+    after, service, stability = result.after, result.operability, result.stability
+    pair = dict(service) if service else {}
     findings, worst = design_tables.findings(result), tables.worst_rows(after)
     if pair:
-        change = " → ".join(f"{each['operability']:.1f}" for each in pair.values())
+        change = " → ".join(f"{each.operability:.1f}" for each in pair.values())
         findings.append(f"Operable {change}% of the time.")
-    basis = after | ({"scatter": pair["after"]["scatter"]} if pair else {})
-    active = result["active"] or ["None: no limit or bound holds the design back."]
-    names = [row["criterion"] for row in worst]
-    stability, costs = result.get("stability", {}), result.get("side_effects", ())
-    qualified = design_tables.also_missed(result) or any(row["notable"] for row in costs)
+    active = result.active or ["None: no limit or bound holds the design back."]
+    names = [row.criterion for row in worst]
+    qualified = design_tables.also_missed(result) or any(row.notable for row in result.side_effects)
     return Page(
         "Hull optimisation",
         outcome.start.title,
         design_tables.verdict(result),
-        passes=None if result["feasible"] and qualified else bool(result["feasible"]),
-        findings=[*(f"Missed: {text}." for text in result["violations"]), *findings],
-        deciding=[result["objective"]["name"], *(r["criterion"] for r in worst if r["limit"])],
+        passes=None if result.feasible and qualified else bool(result.feasible),
+        findings=[*(f"Missed: {text}." for text in result.violations), *findings],
+        deciding=[result.objective.name, *(r.criterion for r in worst if r.limit)],
         parts=[
             own["worst"],
             own["side_effects"],
@@ -46,13 +45,13 @@ def page(outcome: Outcome) -> Page:
             *pictures.pareto_front(result),
             own["hydrostatics"],
             own["stability"],
-            *pictures.righting_arms(stability.get("after", ()), stability.get("before", ())),
+            *(pictures.righting_arms(stability.after, stability.before) if stability else ()),
             _convergence(outcome),
-            assumptions(outcome.end, basis),
+            assumptions(outcome.end, after.omega_range, service.after.scatter if service else None),
         ],
         details={
             "What holds the design back": [Notes("Active constraints", active), own["prices"]],
-            "The hull's files": [files_table(result.get("surfaces", []))],
+            "The hull's files": [files_table(outcome.result.get("surfaces", []))],
             "Designs on the Pareto front": [own["pareto"]],
             "Speed at the engine's power": [own["speeds"]],
             "In service": [
@@ -62,7 +61,7 @@ def page(outcome: Outcome) -> Page:
             ],
             "Every result": [
                 *pictures.criterion_polars(after, names, "The new design by speed and heading"),
-                *tables.by_condition(result["before"], after),
+                *tables.by_condition(result.before, after),
             ],
             "The criteria as defined": [definitions(outcome.end)],
         },

@@ -1,27 +1,27 @@
 """The page of `sensitivity`."""
 
 from diffsea.report import pictures
-from diffsea.report import sensitivity_tables as slopes
+from diffsea.report import sensitivity_tables as tables
 from diffsea.report.assumptions import assumptions, definitions
 from diffsea.report.page import Page
-from diffsea.report.tables import Result
+from diffsea.study.analyses.sensitivity import Sensitivity, StepEffect
 from diffsea.study.study import Study
 
 
-def _verdict(name: str, steps: list[Result]) -> str:
+def _verdict(name: str, steps: list[StepEffect]) -> str:
     if not steps:
         return f"None of the design's numbers that were asked for changes {name}."
     top = steps[0]
     return (
-        f"What moves {name} most is {top['variable']}: a step of {top['step_text']} changes its "
-        f"mean by {slopes.effect(top)}."
+        f"What moves {name} most is {top.variable}: a step of {top.step_text} changes its "
+        f"mean by {tables.effect(top)}."
     )
 
 
-def page(study: Study, result: Result) -> Page:
-    steps = {group: slopes.felt(result, group) for group in slopes.GROUPS}
-    design, surface = steps["design"], result.get("surface")
-    name = surface["criterion"] if surface else next(iter(design or slopes.means(result)))
+def page(study: Study, result: Sensitivity) -> Page:
+    steps = {group: tables.felt(result, group) for group in tables.GROUPS}
+    design, surface = steps["design"], result.surface
+    name = surface.criterion if surface else next(iter(design or tables.means(result)))
     first = dict(sorted(design.items(), key=lambda pair: pair[0] != name)[:4])
     drawn = steps | {"design": {n: rows for n, rows in design.items() if n not in first}}
     return Page(
@@ -35,18 +35,18 @@ def page(study: Study, result: Result) -> Page:
         ],
         deciding=[name],
         parts=[
-            slopes.strongest(result),
-            *pictures.tornadoes(first, slopes.GROUPS["design"]),
+            tables.strongest(result),
+            *pictures.tornadoes(first, tables.GROUPS["design"]),
             *([pictures.gradient_map(surface, study.inputs.ship())] if surface else []),
-            assumptions(study, result),
+            assumptions(study, result.omega_range),
         ],
         details={
             **{
-                title: [*pictures.tornadoes(drawn[group], title), slopes.ranking(result, group)]
-                for group, title in slopes.GROUPS.items()
+                title: [*pictures.tornadoes(drawn[group], title), tables.ranking(result, group)]
+                for group, title in tables.GROUPS.items()
             },
-            "Second derivatives": slopes.hessians(result),
-            "Uncertainty": [slopes.uncertain_inputs(result), *slopes.uncertainty(result)],
+            "Second derivatives": tables.hessians(result),
+            "Uncertainty": [tables.uncertain_inputs(result), *tables.uncertainty(result)],
             "Lines plan": [*pictures.lines(study)],
             "The criteria as defined": [definitions(study)],
         },

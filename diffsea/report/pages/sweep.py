@@ -107,7 +107,7 @@ def page(study: Study, swept: Swept) -> Page:
         passes=bool(swept.feasible.any()) if swept.usage else None,
         findings=swept.findings(),
         deciding=[*swept.usage, *filter(None, [swept.objective])],
-        parts=[swept.best(), *_region(swept), first, swept.criteria(), assumptions(study, {})],
+        parts=[swept.best(), *_region(swept), first, swept.criteria(), assumptions(study)],
         details={
             "The other criteria and variables": others,
             "Lines plan of the parent": [*pictures.lines(study)],

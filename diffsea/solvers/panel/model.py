@@ -7,9 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
+from diffsea.errors import Caution
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
-from diffsea.motions.vessel import Caution
 from diffsea.numerics.replace import replaceable
 from diffsea.solvers.panel.flow import PanelFlow
 from diffsea.solvers.panel.mesh import Counts

@@ -5,10 +5,9 @@ from typing import Any
 
 from jaxtyping import Array
 
-from diffsea.errors import check_choice
+from diffsea.errors import Caution, check_choice
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
-from diffsea.motions.vessel import Caution
 from diffsea.numerics.replace import replaceable
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.strip import validity

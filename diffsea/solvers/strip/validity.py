@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
+from diffsea.errors import Caution
 from diffsea.motions.hull_vessel import HullVessel
-from diffsea.motions.vessel import Caution
 from diffsea.waves.encounter import encounter_frequency
 
 _KEEPING_PACE = 0.05  # the fraction of a sea's energy beyond which to warn
@@ -32,11 +32,13 @@ def diagnose(
 def cautions(found: dict[str, Any]) -> Iterator[Caution]:
     if (ratio := np.min(found["slenderness"])) < 3:
         yield Caution(
-            f"L/B is {ratio:.2g}. Strip theory is for slender hulls, with L/B of 3 or more."
+            f"L/B is {ratio:.2g}. Strip theory is for slender hulls, with L/B of 3 or more.",
+            topic="slenderness",
         )
     if (froude := np.max(found["froude"])) > 0.45:
         yield Caution(
-            f"The Froude number reaches {froude:.2f}. Strip theory holds from 0 to about 0.45."
+            f"The Froude number reaches {froude:.2f}. Strip theory holds from 0 to about 0.45.",
+            topic="Froude number",
         )
     if np.any(slow := found["keeps_pace"] > _KEEPING_PACE):
         low, high = found["pace_from"][slow].min(), found["pace_to"][slow].max()
@@ -45,4 +47,5 @@ def cautions(found: dict[str, Any]) -> Iterator[Caution]:
             "(|ωe| < 2U/L and < ω/2). Strip theory is weak there, and surge, sway and yaw are "
             "capped; treat those results as rough.",
             slow,
+            topic="keeping pace",
         )

@@ -10,10 +10,10 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea import sizes
-from diffsea.errors import InputError, check_choice
+from diffsea.errors import Caution, InputError, check_choice
 from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.geometry.wetted import waterline_height
-from diffsea.motions.vessel import DOFS, Caution, Components, Quadrature, Vessel, default_cut_off
+from diffsea.motions.vessel import DOFS, Components, Quadrature, Vessel, default_cut_off
 from diffsea.numerics import checks, ranges, safe, stages
 from diffsea.numerics.constants import GRAVITY
 from diffsea.numerics.replace import Keys, replaceable

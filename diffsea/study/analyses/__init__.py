@@ -1,1 +1,1 @@
-"""What the commands compute for one design."""
+"""A module for each analysis: a pure function of the grid, and its labelled result."""

@@ -1,140 +1,191 @@
-"""A study's criteria and RAOs as labelled results, with their warnings."""
+"""Every criterion in every case of a study, with what is needed to judge whether to trust it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from jaxtyping import Array
 
-from diffsea import sizes
-from diffsea.criteria.base import Criterion
-from diffsea.errors import collected_warnings, located, warn
-from diffsea.io.files import FORMAT
-from diffsea.motions.vessel import DOFS
-from diffsea.numerics.constants import KNOT
-from diffsea.powering import added
-from diffsea.powering.speed import NO_HEADWAY
-from diffsea.solvers.response import check_frequencies
-from diffsea.study import programs
-from diffsea.study.analyses.stability import stability
-from diffsea.study.conditions import (
-    Result,
-    assessed,
-    both_sides,
-    case_labels,
-    condition_labels,
-    warn_of_motions,
-    warn_of_powering,
-)
-from diffsea.study.inputs import MAIN, Inputs, in_loading
-from diffsea.study.maths import service
-from diffsea.study.study import Study
-from diffsea.waves.dispersion import wave_frequency
+from diffsea.criteria.base import Criterion, Reading, reading, usage
+from diffsea.errors import Caution
+from diffsea.motions.cautions import Findings, diagnose
+from diffsea.motions.motions import Motions
+from diffsea.motions.vessel import Vessel
+from diffsea.numerics import stages
+from diffsea.study import cautions
+from diffsea.study.analyses import particulars, speeds, stability
+from diffsea.study.analyses.particulars import Particulars
+from diffsea.study.analyses.speeds import EngineSpeeds
+from diffsea.study.analyses.stability import LoadingStability
+from diffsea.study.grid import Grid, both_sides, cases, listed_cases, program, stacked
+from diffsea.study.inputs import Inputs, in_loading
+from diffsea.study.records import Case, Record, Result
+from diffsea.waves.sea import Sea
 
-CONTROLS = "unstable controls"  # as the cause of a limit on speed
+
+class Assessment(NamedTuple):
+    """Its arrays have the grid's axes."""
+
+    readings: dict[str, Reading]
+    other_side: dict[str, Reading]
+    roll_damping_ratio: Array | None
+    findings: list[list[Findings]]  # by loading and sea
+    particulars: list[Particulars]  # by loading
+    bands: list[list[Array]]  # by sea, of each system's frequencies
+
+
+@stages.stage("the sea's band", light=True)
+def _bands(vessel: Vessel, sea: Sea) -> list[Array]:
+    return [system.band(vessel.cut_off) for system in sea.systems]
+
+
+@program("the criteria")
+def assess(grid: Grid) -> Assessment:
+    def in_sea(vessel: Vessel, sea: Sea) -> Any:
+        def measure(motions: Motions) -> tuple[tuple, Findings]:
+            own, other = (
+                {name: reading(criterion, motions) for name, criterion in side.items()}
+                for side in (grid.criteria, grid.mirrored)
+            )
+            return (own, other, motions.roll_damping_ratio), diagnose(motions, sea)
+
+        return grid.in_sea(measure, vessel, sea)
+
+    each = grid.each(in_sea)
+    own, other, damping = stacked([[measured for measured, _ in by_sea] for by_sea in each])
+    findings = [[found for _, found in by_sea] for by_sea in each]
+    bands = [_bands(grid.vessels[0], sea) for sea in grid.seas.values()]
+    return Assessment(own, other, damping, findings, particulars.measure(grid), bands)
+
+
+def assessed(grid: Grid) -> Assessment:
+    """With the warnings of the motions, of each criterion and of the resistance."""
+    inputs, found = grid.inputs, assess(grid)
+    cautions.warn_of_motions(inputs, found.findings)
+    for name in grid.criteria:
+        for message, flags in found.readings[name].cautions.items():
+            caution = Caution(f"for {name}, {message}.", criterion=name)
+            cautions.warn_at(cautions.flagged(flags, inputs), inputs, caution)
+    _warn_of_powering(grid, found, [grid.inputs.top_speed] * len(grid.vessels))
+    return found
+
+
+def _warn_of_powering(grid: Grid, found: Assessment, by_loading: Sequence[Any]) -> None:
+    for name, own, speed in zip(
+        grid.inputs.loading_names, found.particulars, by_loading, strict=True
+    ):
+        if own.form:
+            with in_loading(name):
+                grid.powering._warn_of(own.form, np.array([speed]), grid.inputs.keys.water.g)
+
+
+class CriterionValue(Case):
+    criterion: str
+    value: float
+    unit: str
+    limit: float | None
+    more_is_better: bool = False
+    statistic: str = ""
+    x: float | None = None  # the worst station of a range
+
+    @property
+    def badness(self) -> float:
+        return -self.value if self.more_is_better else self.value
+
+    @property
+    def usage(self) -> float:
+        """The fraction of its limit that the value takes up."""
+        return float(usage(self.value, self.limit, self.more_is_better))
+
+    @property
+    def misses(self) -> bool:
+        return self.limit is not None and not self.usage <= 1
+
+
+class RollDamping(Case):
+    ratio: float
+
+
+class Loading(Record):
+    loading: str
+    hydrostatics: dict[str, float]
+    powering: EngineSpeeds | None = None
+
+
+class Evaluation(Result):
+    """`hydrostatics` and `powering` are the main loading's."""
+
+    both_sides: bool
+    hydrostatics: dict[str, float]
+    omega_range: list[float]
+    results: list[CriterionValue]
+    roll_damping: list[RollDamping] = []
+    powering: EngineSpeeds | None = None
+    loadings: list[Loading]
+    stability: list[LoadingStability] = []
+
+    def listed(self, inputs: Inputs) -> list[CriterionValue]:
+        """The results at the headings that are listed, without their mirror images."""
+        return [row for row in self.results if row.heading_deg in inputs.headings_deg]
 
 
 def limit_of(criterion: Criterion) -> float | None:
     return None if criterion.limit is None else float(np.asarray(criterion.limit))
 
 
-def _speeds(inputs: Inputs, length: float) -> Result:
-    """What the engine keeps, with the warnings that go with it."""
-    causes = [*(name for name, _ in service.on_either_side(inputs)), CONTROLS, "engine"]
-    found, rows = programs.engine_speeds(inputs), []
-    for j, heading in enumerate(inputs.headings_deg):
-        row = {name: float(found[name][j]) for name in ("attainable_speed", "sustained_speed")}
-        rows.append(
-            {"heading_deg": float(heading)} | row | {"limited_by": causes[found["cause"][j]]}
-        )
-        if not row["attainable_speed"] > 0:
-            warn(f"At {heading:g}°, {NO_HEADWAY}.")
-    calm = float(found["calm_speed"][0])
-    if calm > added.FASTEST * np.sqrt(inputs.keys.water.g * length):
-        warn(f"At the engine's {calm / KNOT:.3g} kn, {added.TOO_FAST}.")
-    factor = float(found["weather_factor"]) if "weather_factor" in found else None
-    return {"calm_speed": calm, "weather_factor": factor, "speeds": rows}
+def _values(inputs: Inputs, found: Assessment) -> list[CriterionValue]:
+    rows, labels = [], list(cases(inputs))
+    for name, criterion in inputs.keys.criteria.items():
+        sides = found.readings[name], found.other_side.get(name)
+        for (*index, side), case in labels:
+            if (read := sides[side]) is not None:
+                row = CriterionValue(
+                    **vars(case),
+                    criterion=name,
+                    value=float(read.value[*index]),
+                    unit=criterion.unit,
+                    limit=limit_of(criterion),
+                    more_is_better=criterion.more_is_better,
+                    statistic=getattr(criterion, "statistic", ""),
+                    x=None if read.station is None else read.station[*index] / inputs.scales[0],
+                )
+                rows.append((index[:2], row))
+    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
 
 
-def _rows(inputs: Inputs, found: Result, loading: str) -> Iterator[Result]:
-    for name, criterion in inputs.criteria(scaled=False).items():
-        sides = (found["values"][name], found["stations"][name]), found["other_side"].get(name)
-        for (*index, side), label in case_labels(inputs):
-            if sides[side] is None:
-                continue
-            values, stations = sides[side]
-            row = {"criterion": name, "loading": loading, "sea": "sea"} | label
-            row |= {"value": float(values[*index]), "unit": criterion.unit}
-            row["limit"] = limit_of(criterion)
-            if criterion.more_is_better:
-                row["more_is_better"] = True
-            if hasattr(criterion, "statistic"):
-                row["statistic"] = criterion.statistic
-            if stations is not None:
-                row["x"] = float(stations[*index] / inputs.scales[0])
-            yield row
+def _roll_damping(inputs: Inputs, ratios: Any) -> Iterator[RollDamping]:
+    loadings = {} if inputs.raos else inputs.loading_keys
+    for index, case in listed_cases(inputs) if loadings else ():
+        if loadings[case.loading].roll_damping:
+            yield RollDamping(**vars(case), ratio=ratios[index])
 
 
-def _in_loading(inputs: Inputs, name: str) -> Result:
-    found = assessed(inputs)
-    bands = np.array(found["bands"])
-    result = {
-        "hydrostatics": {key: float(value) for key, value in found["hydrostatics"].items()},
-        "omega_range": [float(bands.min()), float(bands.max())],
-        "results": list(_rows(inputs, found, name)),
-    }
-    if inputs.keys.loading and inputs.keys.loading.roll_damping:
-        result["roll_damping"] = [
-            {"loading": name} | label | {"ratio": float(found["roll_damping_ratio"][index])}
-            for index, label in condition_labels(inputs)
-        ]
-    engine = []
+def programs(inputs: Inputs) -> list[Callable[[Grid], Any]]:
+    """Those that `evaluate` runs."""
+    optional = {speeds.assess: inputs.has_engine, stability.assess: inputs.keys.stability}
+    return [assess, *(function for function, is_used in optional.items() if is_used)]
+
+
+def evaluate(grid: Grid) -> Evaluation:
+    inputs, found = grid.inputs, assessed(grid)
+    engines: Sequence[EngineSpeeds | None] = [None] * len(grid.vessels)
     if inputs.has_engine:
-        powering = result["powering"] = _speeds(inputs, found["hydrostatics"]["length_pp"])
-        engine = [powering["calm_speed"]]
-    warn_of_powering(inputs, found, *engine)
-    return result
-
-
-def evaluate(study: Study) -> Result:
-    study.needs("sea", "criteria")
-    inputs, each = study.inputs, {}
-    with located(study.path), collected_warnings():
-        for name, loaded in inputs.each_loading().items():
-            with in_loading(name):
-                label = study.loading if name == MAIN else name
-                each[label] = _in_loading(loaded, label)
-    result: Result = {"format": FORMAT, "both_sides": both_sides(inputs)} | each[study.loading]
-    for key in ("results", "roll_damping"):
-        if rows := [row for own in each.values() for row in own.get(key, ())]:
-            result[key] = rows
-    result["loadings"] = [
-        {"loading": name} | {key: own[key] for key in ("hydrostatics", "powering") if key in own}
-        for name, own in each.items()
+        engines = kept = speeds.engine_speeds(grid)
+        _warn_of_powering(grid, found, [engine.calm_speed for engine in kept])
+    loadings = [
+        Loading(
+            loading=name, hydrostatics={k: float(v) for k, v in own.values.items()}, powering=engine
+        )
+        for name, own, engine in zip(inputs.loading_names, found.particulars, engines, strict=True)
     ]
-    if inputs.keys.stability:
-        result["stability"] = stability(inputs)
-        result["stability"][0]["loading"] = study.loading
-    return result
-
-
-def rao_frequencies(inputs: Inputs) -> np.ndarray:
-    """Those of imported RAOs, or else λ/L from 10 to 0.2."""
-    if inputs.raos is not None:
-        return np.asarray(inputs.raos.omega)
-    one_length = wave_frequency(2 * np.pi / inputs.length_pp, inputs.keys.water.g)
-    return (one_length * np.linspace(0.1**0.5, 5**0.5, 60)).round(4)
-
-
-def transfer_functions(study: Study, omega: np.ndarray | None = None) -> tuple[Result, np.ndarray]:
-    """The axes, and RAOs as (speed, heading, dof, frequency)."""
-    inputs = study.inputs
-    omega = rao_frequencies(inputs) if omega is None else omega
-    check_frequencies(inputs.raos or inputs.ship(), omega)
-    sizes.check(raos=len(inputs.speeds) * len(inputs.headings_deg) * omega.size * (len(DOFS) + 1))
-    raos, found = programs.transfer(inputs, omega)
-    with located(study.path):
-        warn_of_motions(inputs, found)
-    dofs = [dof for dof in (*DOFS, "vbm_midship") if dof in raos]
-    axes = dict(
-        speed_m_s=inputs.speeds, heading_deg=inputs.headings_deg, omega_rad_s=omega, dof=dofs
+    bands = np.array([band for own in found.bands for band in own])
+    return Evaluation(
+        both_sides=both_sides(inputs),
+        hydrostatics=loadings[0].hydrostatics,
+        omega_range=[bands.min(), bands.max()],
+        results=_values(inputs, found),
+        roll_damping=list(_roll_damping(inputs, found.roll_damping_ratio)),
+        powering=loadings[0].powering,
+        loadings=loadings,
+        stability=stability.stability(grid) if inputs.keys.stability else [],
     )
-    return axes, np.stack([raos[dof] for dof in dofs], axis=2)

@@ -9,7 +9,6 @@ import numpy as np
 from jaxtyping import Array
 
 from diffsea.criteria.base import Criterion, from_log
-from diffsea.io.files import FORMAT
 from diffsea.motions.motions import Motions
 from diffsea.motions.sea_grid import solve_grid
 from diffsea.motions.vessel import DOFS
@@ -18,11 +17,10 @@ from diffsea.numerics.constants import HOUR
 from diffsea.process.gaussian import Process
 from diffsea.simulation.counting import Tally, flag_block
 from diffsea.simulation.histories import BLOCK, Simulator, sample_count, simulator, time_step
-from diffsea.study.analyses.evaluation import evaluate
-from diffsea.study.conditions import Result, condition_labels
+from diffsea.study.analyses import evaluation
+from diffsea.study.grid import Grid, listed_cases, program, solved
 from diffsea.study.inputs import Inputs
-from diffsea.study.programs import Program
-from diffsea.study.study import Study
+from diffsea.study.records import Case, Result
 
 _MOTIONS = ("wave_m", *(f"{dof}_m" for dof in DOFS[:3]), *(f"{dof}_deg" for dof in DOFS[3:]))
 
@@ -48,19 +46,16 @@ def _channels(criteria: dict[str, Criterion], motions: Motions) -> tuple[Process
     return process, {name: events.log_predicted for name, (_, events) in watched.items()}
 
 
-def _prepare(
-    inputs: Inputs, speed: Array, heading: Array
-) -> tuple[Motions, Process, dict[str, Array]]:
-    motions = solve_grid(inputs.vessel(), sea := inputs.sea(), speed, heading).motions(sea)
-    return motions, *_channels(inputs.criteria(), motions)
-
-
-_prepared = Program(_prepare, "the motions")
+@program("the motions")
+def _prepare(grid: Grid, speed: Any, heading: Any) -> tuple[Motions, Process, dict[str, Array]]:
+    (sea,), (vessel,) = grid.seas.values(), grid.vessels
+    motions = solve_grid(vessel, sea, speed, heading).motions(sea)
+    return motions, *_channels(grid.criteria, motions)
 
 
 @jax.jit
 def _advance(
-    inputs: Inputs,
+    criteria: dict[str, Criterion],
     motions: Motions,
     source: Simulator,
     index: Array,
@@ -71,7 +66,7 @@ def _advance(
     block, sample = source.block(index), index * BLOCK + np.arange(BLOCK)
     before = jnp.where(index == 0, block[:, :1], before)
     columns, tallies = dict(zip(_MOTIONS, block, strict=False)), dict(tallies)
-    for name, (rows, events) in _watch(inputs.criteria(), motions)[1].items():
+    for name, (rows, events) in _watch(criteria, motions)[1].items():
         if events.detect is None:
             columns[f"criteria.{name}"], amounts = block[rows][0], block[rows][0] ** 2
         else:
@@ -81,83 +76,83 @@ def _advance(
     return block, columns, tallies
 
 
-def _row(
-    criterion: Criterion, tally: Tally, log: Array, counted: bool, samples: int, step: float
-) -> Result:
-    if not counted:
-        mean, error = tally.mean(samples)
-        low, middle, high = np.sqrt(np.maximum([mean - error, mean, mean + error], 0))
-        return dict(
-            predicted=float(from_log(log)),
-            simulated=middle,
-            low=low,
-            high=high,
-            unit=criterion.unit,
-            events=None,
-        )
-    count = tally.count(samples * step)
-    low, middle, high = (
-        float(n) * HOUR / (samples * step) for n in (count.low, count.events, count.high)
-    )
-    predicted = HOUR * float(from_log(log))
-    return dict(
-        predicted=predicted,
-        simulated=middle,
-        low=low,
-        high=high,
-        unit="1/h",
-        events=int(count.events),
-    )
+class Counted(Case):
+    criterion: str
+    predicted: float
+    simulated: float
+    low: float  # of a 95% interval
+    high: float
+    unit: str
+    events: int | None  # None for an RMS
+
+
+class Simulated(Result):
+    duration: float
+    step: float
+    seed: int
+    results: list[Counted]
+    skipped: list[str]
 
 
 class Simulation:
-    """Iterate over it for blocks of the histories. `result` is complete when they end."""
+    """Of a study's main loading and sea. `result` is complete when its `blocks` have ended."""
 
-    def __init__(self, study: Study, duration: float, step: float | None, seed: int) -> None:
-        study.needs("sea", "criteria")
+    def __init__(self, inputs: Inputs, duration: float, step: float | None, seed: int) -> None:
         checks.positive(duration=duration, step=1.0 if step is None else step)
-        evaluate(study)  # for its checks and warnings
-        self.inputs, self.seed, self.loading = study.inputs, seed, study.loading
-        self.labels = [label for _, label in condition_labels(self.inputs)]
-        self.step = min(time_step(self._prepare(label)[1], step) for label in self.labels)
+        self.grid = solved(inputs.main(), evaluation.assess, lambda grid: _prepare(grid, 0.0, 0.0))
+        evaluation.assessed(self.grid)  # for its checks and warnings
+        self.cases = [case for _, case in listed_cases(self.grid.inputs)]
+        self.step = min(time_step(self._prepare(case)[1], step) for case in self.cases)
         self.samples = sample_count(duration, self.step)
-        self.result: Result = dict(
-            format=FORMAT, duration=self.samples * self.step, step=self.step, seed=seed, results=[]
+        watched = self._prepare(self.cases[0])[2]
+        self.names = [name for name in self.grid.criteria if name in watched]
+        skipped = [name for name in self.grid.criteria if name not in watched]
+        self.result = Simulated(
+            duration=self.samples * self.step,
+            step=self.step,
+            seed=seed,
+            results=[],
+            skipped=skipped,
         )
-        watched = self._prepare(self.labels[0])[2]
-        self.result["skipped"] = [n for n in self.inputs.keys.criteria if n not in watched]
 
-    def _prepare(self, label: Result) -> tuple[Motions, Process, dict[str, Array]]:
-        return _prepared(self.inputs, label["speed"], np.radians(label["heading_deg"]))
+    def _prepare(self, case: Case) -> tuple[Motions, Process, dict[str, Array]]:
+        return _prepare(self.grid, case.speed, np.radians(case.heading_deg))
+
+    def _counted(self, case: Case, name: str, tally: Tally, log: Array, is_event: bool) -> Counted:
+        predicted, unit, events = float(from_log(log)), self.grid.criteria[name].unit, None
+        if is_event:
+            count = tally.count(self.result.duration)
+            predicted, unit, events = HOUR * predicted, "1/h", int(count.events)
+            found = HOUR / self.result.duration * np.array([count.low, count.events, count.high])
+        else:
+            mean, error = tally.mean(self.samples)
+            found = np.sqrt(np.maximum([mean - error, mean, mean + error], 0))
+        interval = dict(zip(("low", "simulated", "high"), found, strict=True))
+        return Counted(
+            **vars(case), **interval, criterion=name, predicted=predicted, unit=unit, events=events
+        )
 
     def blocks(
         self, progress: Callable[[int, int], None]
-    ) -> Iterator[tuple[Result, dict[str, np.ndarray]]]:
-        criteria, count = (
-            self.inputs.criteria(scaled=False),
-            -(-self.samples // BLOCK),
-        )
-        for number, label in enumerate(self.labels):
-            motions, process, logs = self._prepare(label)
-            source = simulator(process, jnp.asarray(self.step), self.seed + number)
+    ) -> Iterator[tuple[float, float, dict[str, np.ndarray]]]:
+        """The histories a block at a time, after their speed and heading."""
+        count = -(-self.samples // BLOCK)
+        shown = [*_MOTIONS, *(f"criteria.{name}" for name in self.names)]
+        for number, case in enumerate(self.cases):
+            motions, process, logs = self._prepare(case)
+            source = simulator(process, jnp.asarray(self.step), self.result.seed + number)
             block, tallies = jnp.zeros((process.channels, BLOCK)), {name: Tally() for name in logs}
             for index in range(count):
                 block, columns, tallies = _advance(
-                    self.inputs, motions, source, index, self.samples, block, tallies
+                    self.grid.criteria, motions, source, index, self.samples, block, tallies
                 )
                 kept = min(BLOCK, self.samples - index * BLOCK)
-                names = [*_MOTIONS, *(f"criteria.{name}" for name in criteria if name in logs)]
                 time = ((index * BLOCK + np.arange(kept)) * self.step).round(9)
-                yield label, {"time_s": time} | {n: np.asarray(columns[n])[:kept] for n in names}
-                progress(number * count + index + 1, len(self.labels) * count)
-            for name in (name for name in criteria if name in logs):
-                row = _row(
-                    criteria[name],
-                    tallies[name],
-                    logs[name],
-                    columns[f"criteria.{name}"].dtype == bool,
-                    self.samples,
-                    self.step,
+                histories = {name: np.asarray(columns[name])[:kept] for name in shown}
+                yield case.speed, case.heading_deg, {"time_s": time} | histories
+                progress(number * count + index + 1, len(self.cases) * count)
+            for name in self.names:
+                is_event = columns[f"criteria.{name}"].dtype == bool
+                self.result.results.append(
+                    self._counted(case, name, tallies[name], logs[name], is_event)
                 )
-                named = {"criterion": name, "loading": self.loading}
-                self.result["results"].append(named | label | row)

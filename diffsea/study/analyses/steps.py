@@ -23,7 +23,7 @@ _STEPS = {
     "speed_knots": (1, " kn"),
     "mu": (0.05, ""),
 }
-_DESIGN: tuple[str, ...] = ("hull.", "loading.", "operation.speed", "resistance.", "powering.")
+_DESIGN: tuple[str, ...] = ("hull.", "loading", "operation.speed", "resistance.", "powering.")
 _DESIGN += tuple(f"{table}." for table in fittings.TABLES)
 
 

@@ -1,5 +1,6 @@
 """A study's [uncertainty] table, carried to its criteria."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -10,41 +11,75 @@ from jax.tree_util import Partial
 from diffsea.errors import InputError, located, without_warnings
 from diffsea.numerics import checks
 from diffsea.sensitivity.uncertainty import monte_carlo
-from diffsea.study.conditions import Result
-from diffsea.study.inputs import Inputs
-from diffsea.study.maths.changes import changed, changed_values, entries
-from diffsea.study.study import Study
+from diffsea.study import checking
+from diffsea.study.analyses.changes import changed, changed_values, entries
+from diffsea.study.analyses.evaluation import CriterionValue
+from diffsea.study.inputs import Inputs, in_loading
+from diffsea.study.records import Record
+
+Places = list[tuple[tuple[int, ...], CriterionValue]]  # each value, after its index in the grid
 
 
-def deviations(study: Study) -> dict[str, float]:
+class Sampled(Record):
+    mean: float
+    mean_error: float
+    std: float
+    p05: float
+    p50: float
+    p95: float
+    share_above_limit: float | None
+
+
+class UncertainValue(CriterionValue):
+    std: float  # to first order
+    shares: dict[str, float]  # of the variance
+    monte_carlo: Sampled | None = None
+
+
+class Uncertainty(Record):
+    inputs: dict[str, float]
+    samples: int = 0
+    valid_samples: int | None = None
+    seed: int | None = None
+    results: list[UncertainValue]
+
+
+def deviations(inputs: Inputs, table: Mapping[str, float]) -> dict[str, float]:
     """The standard deviation of each uncertain number."""
     found: dict[str, float] = {}
-    for path, std in (study.tasks.uncertainty or {}).items():
+    for path, std in table.items():
         with located(f'uncertainty."{path}"'):
-            found |= dict.fromkeys(numbers := entries(study.inputs, path), float(std))
+            found |= dict.fromkeys(numbers := entries(inputs, path), std)
             # So wide a spread that it leaves the range both ways is in another unit.
             try:
-                changed(study.inputs, dict.fromkeys(numbers, -float(std))).check_ranges()
+                checking.check_ranges(changed(inputs, dict.fromkeys(numbers, -std)))
             except InputError:
-                changed(study.inputs, dict.fromkeys(numbers, float(std))).check_ranges()
+                checking.check_ranges(changed(inputs, dict.fromkeys(numbers, std)))
     return found
 
 
-def _check_sample(inputs: Inputs, upright: bool, changes: dict[str, Any]) -> None:
-    """Traced numbers skip the checks of input, so each sample meets them here first."""
-    moved = changed(inputs, changes)
+def _gms(inputs: Inputs) -> dict[str, float]:
     with without_warnings():
-        moved.check()
-        checks.non_negative(speed=moved.speeds)
-        if upright and not (gm := float(moved.ship().hydrostatics.gm)) > 0:
-            raise InputError(f"GM is {gm:.3f} m, so the ship cannot float upright.")
+        ships = inputs.ships() if inputs.raos is None else {}
+    return {name: float(ship.hydrostatics.gm) for name, ship in ships.items()}
 
 
-def _statistics(values: np.ndarray, limit: float | None) -> Result:
-    low, median, high = np.quantile(values, [0.05, 0.5, 0.95]).tolist()
-    spread = float(values.std(ddof=1))
-    return dict(
-        mean=float(values.mean()),
+def _check_sample(inputs: Inputs, before: dict[str, float], changes: dict[str, Any]) -> None:
+    """Traced numbers skip the checks of input, so each sample meets them here first."""
+    with without_warnings():
+        checking.check(moved := changed(inputs, changes))
+    checks.non_negative(speed=moved.speeds)
+    for name, gm in _gms(moved).items():
+        if before[name] > 0 and not gm > 0:
+            with in_loading(name):
+                raise InputError(f"GM is {gm:.3f} m, so the ship cannot float upright.")
+
+
+def _sampled(values: np.ndarray, limit: float | None) -> Sampled:
+    low, median, high = np.quantile(values, [0.05, 0.5, 0.95])
+    spread = values.std(ddof=1)
+    return Sampled(
+        mean=values.mean(),
         mean_error=spread / values.size**0.5,
         std=spread,
         p05=low,
@@ -54,33 +89,33 @@ def _statistics(values: np.ndarray, limit: float | None) -> Result:
     )
 
 
-def carry(study: Study, places: list[tuple], slopes: Result, samples: int, seed: int) -> Result:
-    """`slopes` are those of each criterion's logarithm, by path and then by name."""
-    inputs, std, rows = study.inputs, deviations(study), []
-    for name, index, label, row in places:
-        parts = {path: float(slopes[path][name][index] * std[path]) ** 2 for path in std}
+def carry(
+    inputs: Inputs, std: dict[str, float], places: Places, gradients: Any, samples: int, seed: int
+) -> Uncertainty:
+    """`gradients` are those of each criterion's logarithm, by path and then by name."""
+    drawn, rows = None, []
+    if samples:
+        function, check = (
+            Partial(changed_values, inputs.pruned(std)),
+            partial(_check_sample, inputs, _gms(inputs)),
+        )
+        means = dict.fromkeys(std, 0.0)
+        drawn = jax.device_get(
+            monte_carlo(function, means, std, samples=samples, seed=seed, check=check)
+        )
+    for index, row in places:
+        parts = {path: (gradients[path][row.criterion][index] * std[path]) ** 2 for path in std}
         total = sum(parts.values())
         rows.append(
-            label
-            | {key: row[key] for key in ("value", "unit", "limit", "more_is_better") if key in row}
-            | {"std": row["value"] * total**0.5}
-            | {"shares": {path: part / total if total else 0.0 for path, part in parts.items()}}
+            UncertainValue(
+                **vars(row),
+                std=row.value * total**0.5,
+                shares={path: part / total if total else 0.0 for path, part in parts.items()},
+                monte_carlo=drawn
+                and _sampled(drawn.results[row.criterion][drawn.valid, *index], row.limit),
+            )
         )
-    if not samples:
-        return {"inputs": std, "results": rows}
-    with without_warnings():
-        upright = inputs.vessel_type.has_hull and bool(inputs.ship().hydrostatics.gm > 0)
-    found = jax.device_get(
-        monte_carlo(
-            Partial(changed_values, inputs),
-            dict.fromkeys(std, 0.0),
-            std,
-            samples=samples,
-            seed=seed,
-            check=partial(_check_sample, inputs, upright),
-        )
-    )
-    for (name, index, _, _), row in zip(places, rows, strict=True):
-        row["monte_carlo"] = _statistics(found.results[name][found.valid, *index], row["limit"])
-    counts = {"samples": samples, "valid_samples": int(found.valid.sum()), "seed": seed}
-    return {"inputs": std, **counts, "results": rows}
+    if drawn is None:
+        return Uncertainty(inputs=std, results=rows)
+    valid = int(drawn.valid.sum())
+    return Uncertainty(inputs=std, samples=samples, valid_samples=valid, seed=seed, results=rows)

@@ -14,16 +14,15 @@ from diffsea.io.files import read_text, write_text
 from diffsea.optimiser.progress import Progress
 from diffsea.optimiser.variables import Space
 from diffsea.study.optimise.problem import design_variables
-from diffsea.study.stored import fingerprint, other_version
+from diffsea.study.stored import fingerprint, other_version, search_keys
 from diffsea.study.study import Study
 
 FORMAT = 1
 _ARRAYS = ("angles", "best", "goal", "state")
-_UNUSED = ("weight", "multipliers", "penalties")  # written up to 0.2.0
 
 
 def _progress(keys: dict[str, Any]) -> Progress:
-    kept = {name: keys[name] for name in keys if name not in _UNUSED}
+    kept = search_keys(keys)
     kept |= {name: np.array(kept[name], float) for name in _ARRAYS if name in kept}
     return Progress(**kept)
 

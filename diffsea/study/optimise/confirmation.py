@@ -7,10 +7,18 @@ import numpy as np
 
 from diffsea.errors import InputError, warn
 from diffsea.optimiser.optimum import Optimum
-from diffsea.study.conditions import Result
+from diffsea.study.checking import check_resolution
 from diffsea.study.inputs import Inputs
 from diffsea.study.optimise.problem import DesignProblem
-from diffsea.study.programs import measured
+from diffsea.study.records import Record
+
+
+class Confirmation(Record):
+    theory: str | None = None
+    before: float
+    after: float
+    holds: bool  # if two thirds of the gain are left
+    limits_missed: list[str]
 
 
 def with_theory(inputs: Inputs, theory: str) -> Inputs:
@@ -21,18 +29,24 @@ def finer(inputs: Inputs) -> Inputs:
     """With twice the resolution, or as much more as the limits of size leave room for."""
     for factor in (2.0, 1.5, 1.2):
         with suppress(InputError):
-            (refined := inputs.with_solver(inputs.solver.refined(factor))).check_components()
+            check_resolution(refined := inputs.with_solver(inputs.solver.refined(factor)))
             return refined
     return inputs
 
 
-def _again(
-    problem: DesignProblem, designs: list[Inputs], optimum: Optimum, how: str, remedy: str
-) -> Result:
-    """The gain holds if two thirds of it are left."""
-    (before, _), (after, limits) = (
-        problem.judge(measured(inputs, problem.names), inputs) for inputs in designs
-    )
+def confirmed(
+    problem: DesignProblem, designs: list[Inputs], optimum: Optimum, theory: str | None = None
+) -> Confirmation:
+    """By another `theory`, or else at a finer resolution."""
+    if theory is None:
+        designs, how = list(map(finer, designs)), "at twice the resolution"
+        remedy = "Raise the counts in [solver], and optimise again."
+    else:
+        designs, how = [with_theory(design, theory) for design in designs], f'by theory "{theory}"'
+        remedy = (
+            "The two theories disagree: trust the smaller gain, or optimise with the other theory."
+        )
+    (before, _), (after, limits) = map(problem.judge, designs)
     again = [float(np.ravel(costs)[0]) for costs in (before, after)]
     change = optimum.objective - problem.objective.first_cost(problem.start)
     holds = bool(again[1] - again[0] <= change + abs(change) / 3 + 1e-4)
@@ -44,21 +58,8 @@ def _again(
         )
     missed = []
     for name in problem.limits:
-        if (miss := float(limits[f"criteria.{name}"].max())) > 0.02:
+        if (miss := float(np.max(limits[f"criteria.{name}"]))) > 0.02:
             missed.append(name)
             if f"criteria.{name}" not in optimum.violated:
                 warn(f"{how[0].upper()}{how[1:]}, {name} is {np.expm1(miss):.0%} beyond its limit.")
-    return {"before": first, "after": last, "holds": holds, "limits_missed": missed}
-
-
-def refined(problem: DesignProblem, designs: list[Inputs], optimum: Optimum) -> Result:
-    remedy = "Raise the counts in [solver], and optimise again."
-    return _again(problem, list(map(finer, designs)), optimum, "at twice the resolution", remedy)
-
-
-def second_opinion(
-    problem: DesignProblem, designs: list[Inputs], optimum: Optimum, theory: str
-) -> Result:
-    others = [with_theory(design, theory) for design in designs]
-    remedy = "The two theories disagree: trust the smaller gain, or optimise with the other theory."
-    return {"theory": theory} | _again(problem, others, optimum, f'by theory "{theory}"', remedy)
+    return Confirmation(theory=theory, before=first, after=last, holds=holds, limits_missed=missed)

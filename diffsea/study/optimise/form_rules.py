@@ -12,7 +12,6 @@ from diffsea.hull.shape.fairness import TOLERANCE, fairness
 from diffsea.hull.shape.lattice import half_beam
 from diffsea.hull.shape.variables import VARIABLES
 from diffsea.numerics import stages
-from diffsea.numerics.replace import copied
 from diffsea.study.inputs import Inputs
 from diffsea.study.schema import DesignKeys, FairnessKeys
 
@@ -20,8 +19,7 @@ FAIRNESS, ENCLOSE = "fairness.", "enclose."
 
 
 class FormRules(eqx.Module):
-    start: dict[str, Any]  # the parent's value of each shape variable that is varied
-    fair: bool = eqx.field(static=True)
+    parent: Hull | None  # before its scales, if the new hull must be as fair
     tolerances: dict[str, float]
     dropped: tuple[str, ...] = eqx.field(static=True)
     points: dict[str, Any]
@@ -29,8 +27,8 @@ class FormRules(eqx.Module):
 
     def __init__(self, inputs: Inputs, keys: DesignKeys) -> None:
         varied = {inputs.locate(path)[0] for path in keys.variables}
-        self.start = {p: inputs[p] for p in (f"hull.{name}" for name in VARIABLES) if p in varied}
-        self.fair = bool(self.start) and keys.fairness is not False
+        is_reshaped = any(f"hull.{name}" in varied for name in VARIABLES)
+        self.parent = inputs.unscaled_hull() if is_reshaped and keys.fairness is not False else None
         rules = keys.fairness.given() if isinstance(keys.fairness, FairnessKeys) else {}
         self.tolerances = {name: v for name, v in rules.items() if not isinstance(v, bool)}
         self.dropped = tuple(name for name, v in rules.items() if v is False)
@@ -41,18 +39,16 @@ class FormRules(eqx.Module):
 
     def excesses(self, inputs: Inputs) -> dict[str, Array]:
         """In fractions of the beam."""
-        if not (self.fair or self.points):
+        if self.parent is None and not self.points:
             return {}
-        parent = inputs.with_numbers(self.start).unscaled_hull() if self.fair else None
-        rules = copied(self, start=None)
-        return rules._excesses(inputs.unscaled_hull(), parent, inputs.scales if self.points else ())
+        return self._excesses(inputs.unscaled_hull(), inputs.scales)
 
     @stages.stage("the hull's fairness")
-    def _excesses(self, hull: Hull, parent: Hull | None, scales: tuple) -> dict[str, Array]:
+    def _excesses(self, hull: Hull, scales: tuple) -> dict[str, Array]:
         found = {}
-        if parent is not None:
+        if self.parent is not None:
             rules = self.tolerances | dict.fromkeys(self.dropped, False)
-            found = {FAIRNESS + n: v for n, v in fairness(hull, parent, **rules).items()}
+            found = {FAIRNESS + n: v for n, v in fairness(hull, self.parent, **rules).items()}
         if not self.points:
             return found
         length, beam, depth = scales

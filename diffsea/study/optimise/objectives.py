@@ -10,8 +10,8 @@ from jaxtyping import Array
 
 from diffsea.errors import InputError, check_choice, located
 from diffsea.numerics import checks
-from diffsea.study.maths.audit import AUDIT
-from diffsea.study.maths.quantities import HYDROSTATICS, LOOPS, Measures
+from diffsea.study.analyses.audit import AUDIT
+from diffsea.study.quantities import HYDROSTATICS, LOOPS, Measures, without_loading
 from diffsea.study.schema import DesignKeys
 
 _LEAST = ("freeboard", "stability", LOOPS)
@@ -70,14 +70,14 @@ class Range(eqx.Module):
     closed: tuple[bool, bool] = eqx.field(static=True)  # whether each side has a bound
 
     @classmethod
-    def from_keys(cls, name: str, lower: Any, upper: Any, start: dict[str, Any]) -> "Range":
-        quantity = name if name in start else name.removesuffix("_ratio")
-        base = start[quantity] if quantity != name else 1.0
+    def from_keys(cls, name: str, quantity: str, lower: Any, upper: Any, start: Any) -> "Range":
+        """`start` is the parent's value of the quantity, which `name` may ask for a ratio to."""
+        base = start if quantity != name else 1.0
         message = f"{quantity} is zero at the start, so it has no ratio. Bound {quantity} itself."
         checks.require(lambda value: value != 0, message, base)
-        xp: Any = np if checks.is_concrete(start, lower) else jnp
+        xp = checks.array_module(start, lower)
         nearest = xp.maximum(xp.minimum(abs(lower), abs(upper)), 1e-3)
-        scale = xp.maximum(abs(start[quantity] / base), nearest)
+        scale = xp.maximum(abs(start / base), nearest)
         # An equality cannot be met exactly, so it is given 0.01% either way.
         slack = 1e-4 * scale * (lower == upper)
         closed = not checks.is_concrete(lower) or bool(lower > -np.inf), bool(upper < np.inf)
@@ -87,9 +87,9 @@ class Range(eqx.Module):
         # A greatest or a least has kinks, so all the values that it is taken from are bounded.
         low = high = jnp.atleast_1d(measures.value(self.quantity))
         name = "" if self.quantity in measures.logs else self.quantity.removeprefix(HYDROSTATICS)
-        if name in _LEAST:
+        if without_loading(name) in _LEAST:
             low = measures.stations[name]
-        elif name in ("beam", "extreme_beam"):
+        elif without_loading(name) in ("beam", "extreme_beam"):
             high = measures.stations[name].ravel()
         elif self.quantity.startswith(AUDIT) and self.quantity in measures.grids:
             high = jnp.exp(measures.grids[self.quantity]).ravel()
@@ -106,7 +106,7 @@ class Range(eqx.Module):
 
     def percent(self, prices: np.ndarray) -> float:
         """1% of the bound that holds the design, or of its scale if it is 0, as an `excess`."""
-        stations = self.quantity.removeprefix(HYDROSTATICS) in _LEAST
+        stations = without_loading(self.quantity) in _LEAST
         lower = prices[: -1 if stations and np.isfinite(self.upper) else None if stations else 1]
         bound = self.lower if np.isfinite(self.lower) and lower.any() else self.upper
         return 0.01 * (abs(bound) / self.scale or 1.0)

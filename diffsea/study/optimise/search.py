@@ -1,28 +1,31 @@
 """Run a study's [design] table, and gather the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+import equinox as eqx
 import numpy as np
 
 from diffsea.errors import InputError, check_choice, located, warn
-from diffsea.io.files import FORMAT
-from diffsea.numerics import checks
+from diffsea.io.files import plain
+from diffsea.numerics import checks, stages
 from diffsea.numerics.replace import copied
 from diffsea.optimiser.driver import Callback, Optimiser
 from diffsea.optimiser.optimum import Optimum
 from diffsea.optimiser.progress import Progress
 from diffsea.optimiser.variables import Variable
 from diffsea.solvers.settings import THEORIES
-from diffsea.study import programs
-from diffsea.study.analyses.evaluation import evaluate
-from diffsea.study.analyses.operability import operability
-from diffsea.study.conditions import Result
-from diffsea.study.maths import quantities, speeds
-from diffsea.study.optimise import bill, confirmation, power, verdict
+from diffsea.study import quantities
+from diffsea.study.analyses import evaluation, operability, speeds, stability
+from diffsea.study.analyses.evaluation import Evaluation
+from diffsea.study.grid import Grid, solved
+from diffsea.study.inputs import Inputs
+from diffsea.study.optimise import confirmation, power, side_effects, verdict
 from diffsea.study.optimise.method import chosen_method
 from diffsea.study.optimise.problem import DesignProblem, design_variables
+from diffsea.study.optimise.result import Change, DesignResult, Front, FrontPoint
 from diffsea.study.schema import DesignKeys
 from diffsea.study.study import Study
 
@@ -44,8 +47,9 @@ class Outcome:
     start: Study
     end: Study
     optimum: Optimum
-    result: Result
+    result: dict[str, Any]
     history: np.ndarray
+    _design: DesignResult = field(repr=False)
 
 
 def _optimiser(
@@ -67,38 +71,22 @@ def _optimiser(
     return Optimiser(cheap, variables, **options)
 
 
-def optimise_study(
-    study: Study, callback: Callback | None = None, resume: Sequence[Progress] = ()
-) -> Outcome:
-    """Solve the study's [design] table. With a Pareto front, the result is its first design."""
-    study.needs("sea", "criteria", "design")
-    keys, inputs = study._design, study.inputs
-    with located(study.path):
-        variables, chosen = design_variables(inputs, keys), chosen_method(keys)
-        if keys.confirm_with is not None:
-            with located("design.confirm_with"):
-                check_choice("theory", keys.confirm_with, THEORIES)
-                if study.inputs.raos is not None:
-                    raise InputError("imported RAOs cannot be solved again. Remove this key.")
-        if keys.confirm_resistance:
-            with located("design.confirm_resistance"):
-                _ = inputs.hull_keys
-                checks.positive(speed=inputs.conditions()[2])
-        # With the variables in use, the parent shares the new design's programs.
-        parent = study.replace({path: v.start for path, v in variables.items()})
-        before = evaluate(parent)
-        problem = DesignProblem(parent.inputs, keys)
-        optimiser = _optimiser(problem, variables, keys, callback=callback, resume=resume, **chosen)
-        if keys.refine:
-            programs.before_measuring(confirmation.finer(parent.inputs), problem.names)
-        bill.start(parent.inputs)
-        if in_service := {"operability", *speeds.IN_SERVICE} & set(problem.names):
-            programs.before_operability(parent.inputs)
-        front = [optimiser.run()[0]] if problem.second is None else optimiser.front(keys.points)
-    optimum, objective = front[0], problem.objective
+def _check(inputs: Inputs, keys: DesignKeys) -> None:
+    if keys.confirm_with is not None:
+        with located("design.confirm_with"):
+            check_choice("theory", keys.confirm_with, THEORIES)
+            if inputs.raos is not None:
+                raise InputError("imported RAOs cannot be solved again. Remove this key.")
+    if keys.confirm_resistance:
+        with located("design.confirm_resistance"):
+            _ = inputs.hull_keys
+            checks.positive(speed=inputs.top_speed)
+
+
+def _warn_if_unconverged(optimum: Optimum, keys: DesignKeys, is_corrected: bool) -> None:
     if optimum.feasible and not optimum.converged:
         advice = _STALLED
-        if optimiser.fidelity:
+        if is_corrected:
             advice = "raise design.corrections to look further."
         elif optimum.evaluations >= keys.max_evaluations:
             advice = "raise design.max_evaluations to look further."
@@ -106,55 +94,124 @@ def optimise_study(
             f"The search ended after {optimum.evaluations} evaluations without converging. "
             f"The best feasible design is kept; {advice}"
         )
-    end = study.replace(optimum.values)
-    after = evaluate(end)
-    costs = [objective.first_cost(problem.start), optimum.objective]
-    result = {
-        "format": FORMAT,
-        "feasible": optimum.feasible,
-        "converged": optimum.converged,
-        "evaluations": optimum.evaluations,
-        "objective": {"name": objective.name, "unit": quantities.unit_of(objective.name, inputs)}
-        | dict(zip(("before", "after"), map(objective.value_at, costs), strict=True)),
-        "violations": verdict.shortfalls(optimum, after, problem.ranges, inputs),
-        "active": verdict.active(optimum, variables),
-        "prices": verdict.prices(optimum, variables, problem.ranges, problem.form, objective),
-        "worse": verdict.worse(before, after, inputs),
-        "variables": {path: value.tolist() for path, value in optimum.values.items()},
-        "before": before,
-        "after": after,
-    }
-    designs = [parent.inputs, end.inputs]
-    result |= bill.itemised(problem, designs, [before, after])
+
+
+def _audit(problem: DesignProblem, grids: list[Grid], both: list[Evaluation]) -> dict[str, Any]:
+    """The fields of `DesignResult` that say what the gain cost."""
+    designs = [side_effects.by_strips(grid.inputs) for grid in grids]
+    found: dict[str, Any] = dict(
+        side_effects=[], other_seas=list(side_effects.other_seas(problem, designs))
+    )
+    if (inputs := designs[0]).raos is not None:
+        return found
+    if inputs is not grids[0].inputs:
+        grids = list(map(solved, designs))
+    found["side_effects"] = list(side_effects.side_effects(*grids))
+    if not eqx.tree_equal(inputs.keys.hull, designs[1].keys.hull):
+        found["same_loading"] = side_effects.same_loading(problem, designs)
+        side_effects.warn_of_lone_gains(problem.names, grids, both)
+    found |= dict(audit_theory=inputs.solver.theory, not_audited=side_effects.not_audited(inputs))
+    if not found["not_audited"]:
+        before, after = map(stability.stability, grids)
+        found["stability"] = dict(before=before, after=after)
+    return found
+
+
+def _confirmations(
+    problem: DesignProblem,
+    keys: DesignKeys,
+    designs: list[Inputs],
+    optimum: Optimum,
+    after: Evaluation,
+) -> dict[str, Any]:
+    """The fields of `DesignResult` that judge the new design again."""
+    found: dict[str, Any] = {}
     if keys.refine:
-        result["refined"] = confirmation.refined(problem, designs, optimum)
-    if theory := keys.confirm_with:
-        result["second_opinion"] = confirmation.second_opinion(problem, designs, optimum, theory)
+        found["refined"] = confirmation.confirmed(problem, designs, optimum)
+    if keys.confirm_with:
+        found["second_opinion"] = confirmation.confirmed(
+            problem, designs, optimum, keys.confirm_with
+        )
     if problem.panels or keys.confirm_resistance:
-        result["panel_resistance"] = power.by_panels(problem, designs, after["hydrostatics"])
-    elif moved := power.unpriced(problem, designs):
-        result["unpriced"] = moved
+        return found | dict(panel_resistance=power.by_panels(problem, designs, after.hydrostatics))
+    return found | dict(unpriced=power.unpriced(problem, designs))
+
+
+def _front(problem: DesignProblem, optima: list[Optimum]) -> Front:
+    aims = problem.objective, problem.other
+    points = [
+        FrontPoint(
+            values=[aim.value_at(cost) for aim, cost in zip(aims, each.objectives, strict=True)],
+            feasible=each.feasible,
+            variables=plain(each.values),
+        )
+        for each in optima
+    ]
+    names = [aim.name for aim in aims]
+    return Front(
+        names=names, units=[quantities.unit_of(n, problem.inputs) for n in names], points=points
+    )
+
+
+def _compile_ahead(
+    problem: DesignProblem, parent: Grid, keys: DesignKeys, in_service: bool
+) -> None:
+    """Start to compile what will judge the result, so that it is ready when the search ends."""
+    inputs = parent.inputs
+    if keys.refine:
+        solved(confirmation.finer(inputs), partial(quantities.measure, names=problem.names))
+    if inputs.raos is None:
+        solved(side_effects.by_strips(inputs), side_effects.audit_of)
     if in_service:
-        result["operability"] = {"before": operability(parent), "after": operability(end)}
-    if problem.second is not None:
-        names = [objective.name, problem.second]
-        points = [
-            {
-                "values": [
-                    objective.value_at(p.objectives[0]),
-                    problem.other.value_at(p.objectives[1]),
-                ]
-            }
-            | {
-                "feasible": p.feasible,
-                "variables": {path: v.tolist() for path, v in p.values.items()},
-            }
-            for p in front
-        ]
-        result["pareto"] = {
-            "names": names,
-            "units": [quantities.unit_of(n, inputs) for n in names],
-            "points": points,
-        }
+        solved(inputs, *operability.programs(inputs))
+
+
+def optimise_study(
+    study: Study, callback: Callback | None = None, resume: Sequence[Progress] = ()
+) -> Outcome:
+    """Solve the study's [design] table. With a Pareto front, the result is its first design."""
+    keys, inputs = study._design, study.inputs
+    variables, method = design_variables(inputs, keys), chosen_method(keys)
+    _check(inputs, keys)
+    parent = solved(inputs, *evaluation.programs(inputs))
+    before, problem = evaluation.evaluate(parent), DesignProblem(parent, keys)
+    in_service = bool({"operability", *speeds.IN_SERVICE} & set(problem.names))
+    optimiser = _optimiser(problem, variables, keys, callback=callback, resume=resume, **method)
+    with stages.compiling_ahead():
+        optimiser.model.jacobian(optimiser.space.first)
+    _compile_ahead(problem, parent, keys, in_service)
+    optima = [optimiser.run()[0]] if problem.second is None else optimiser.front(keys.points)
+    optimum, objective = optima[0], problem.objective
+    _warn_if_unconverged(optimum, keys, bool(optimiser.fidelity))
+
+    end = study.replace(optimum.values)
+    new = solved(end.inputs)
+    after = evaluation.evaluate(new)
+    found = _audit(problem, [parent, new], [before, after])
+    found |= _confirmations(problem, keys, [inputs, end.inputs], optimum, after)
+    if in_service:
+        found["operability"] = dict(
+            before=operability.operability(parent), after=operability.operability(new)
+        )
+    result = DesignResult(
+        feasible=optimum.feasible,
+        converged=optimum.converged,
+        evaluations=optimum.evaluations,
+        objective=Change(
+            name=objective.name,
+            unit=quantities.unit_of(objective.name, inputs),
+            before=objective.value_at(objective.first_cost(problem.start)),
+            after=objective.value_at(optimum.objective),
+        ),
+        violations=verdict.shortfalls(optimum, after, problem.ranges, inputs),
+        active=verdict.active(optimum, variables),
+        prices=verdict.prices(optimum, variables, problem.ranges, problem.form, objective),
+        worse=verdict.worse(before, after, inputs),
+        variables=plain(optimum.values),
+        before=before,
+        after=after,
+        pareto=None if problem.second is None else _front(problem, optima),
+        **found,
+    )
     history = np.array([objective.value_at(cost) for cost in optimum.objective_history])
-    return Outcome(study, end, optimum, result, history)
+    return Outcome(study, end, optimum, result.as_json(), history, result)

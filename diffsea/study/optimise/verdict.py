@@ -7,16 +7,31 @@ import numpy as np
 from diffsea.optimiser.optimality import ACTIVE
 from diffsea.optimiser.optimum import Optimum
 from diffsea.optimiser.variables import Variable
-from diffsea.study.conditions import Result, in_words
+from diffsea.study.analyses.evaluation import Evaluation
+from diffsea.study.cautions import in_words
 from diffsea.study.inputs import Inputs
 from diffsea.study.optimise.form_rules import ENCLOSE, FAIRNESS, FormRules
 from diffsea.study.optimise.objectives import Objective, Range
+from diffsea.study.records import Record
 
 _NOTICED = 1e-3  # the relative change that counts as worse
 
 
+class Price(Record):
+    constraint: str
+    gain_percent: float
+
+
+class Worsening(Record):
+    criterion: str
+    condition: str
+    unit: str
+    before: float
+    after: float
+
+
 def shortfalls(
-    optimum: Optimum, after: Result, ranges: Mapping[str, Range], inputs: Inputs
+    optimum: Optimum, after: Evaluation, ranges: Mapping[str, Range], inputs: Inputs
 ) -> list[str]:
     missed = []
     for name in optimum.violated:
@@ -27,12 +42,11 @@ def shortfalls(
         elif name.startswith((FAIRNESS, ENCLOSE)):
             missed.append(f"{name} is missed by {excess.max():.2%} of the beam")
         else:
-            rows = [row for row in after["results"] if f"criteria.{row['criterion']}" == name]
-            row = max(rows, key=lambda r: -r["value"] if r.get("more_is_better") else r["value"])
+            rows = [row for row in after.results if f"criteria.{row.criterion}" == name]
+            row = max(rows, key=lambda row: row.badness)
             missed.append(
-                f"{row['criterion']} is {row['value']:.4g} {row['unit']} "
-                f"at {in_words(row, inputs)}, "
-                f"{'below' if row.get('more_is_better') else 'above'} its limit of {row['limit']:g}"
+                f"{row.criterion} is {row.value:.4g} {row.unit} at {in_words(row, inputs)}, "
+                f"{'below' if row.more_is_better else 'above'} its limit of {row.limit:g}"
             )
     return missed
 
@@ -64,7 +78,7 @@ def prices(
     ranges: Mapping[str, Range],
     form: FormRules,
     objective: Objective,
-) -> list[Result]:
+) -> list[Price]:
     """The percentage of the objective that relaxing each active limit by 1% would gain."""
     gains = {}
     if not optimum.feasible:
@@ -84,19 +98,24 @@ def prices(
     # One term is lowered as a logarithm, and so its gains are relative already.
     whole = 1.0 if len(objective.weights) == 1 else sum(map(abs, objective.weights.values()))
     return [
-        {"constraint": name, "gain_percent": float(100 * gain / whole)}
+        Price(constraint=name, gain_percent=100 * gain / whole)
         for name, gain in sorted(gains.items(), key=lambda pair: -pair[1])
     ]
 
 
-def worse(before: Result, after: Result, inputs: Inputs) -> list[Result]:
-    """Each criterion that got worse in any condition, at the one where it did so by the most."""
-    found: dict[str, tuple[float, Result]] = {}
-    for old, new in zip(before["results"], after["results"], strict=True):
-        loss = (new["value"] - old["value"]) * (-1 if new.get("more_is_better") else 1)
-        name = new["criterion"]
+def worse(before: Evaluation, after: Evaluation, inputs: Inputs) -> list[Worsening]:
+    """Each criterion that got worse in any case, at the one where it did so by the most."""
+    losses, found = dict[str, float](), {}
+    for old, new in zip(before.results, after.results, strict=True):
+        name, condition = new.criterion, in_words(new, inputs)
         # Rounding is no loss, as in the roll of a ship in head seas.
-        if loss > max(_NOTICED * abs(old["value"]), 1e-9, found.get(name, (0.0,))[0]):
-            row = {"criterion": name, "condition": in_words(new, inputs), "unit": new["unit"]}
-            found[name] = loss, row | {"before": old["value"], "after": new["value"]}
-    return [row for _, row in found.values()]
+        if new.badness - old.badness > max(_NOTICED * abs(old.value), losses.get(name, 1e-9)):
+            losses[name] = new.badness - old.badness
+            found[name] = Worsening(
+                criterion=name,
+                condition=condition,
+                unit=new.unit,
+                before=old.value,
+                after=new.value,
+            )
+    return list(found.values())

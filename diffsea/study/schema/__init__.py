@@ -31,6 +31,8 @@ class StudyKeys(Keys):
     - `title`: heads the report.
     - `criteria`: a table `[criteria.NAME]` for each [criterion](criteria.md), with its `kind` and
       perhaps a `limit`.
+    - `seas`: a table `[seas.NAME]` for each further sea, with the keys of [`[sea]`](#sea). It
+      takes nothing from `[sea]`, and every limit must hold in it too.
     - `uncertainty`: a table of dotted paths with their standard deviations, such as `"loading.kg" =
       0.2`. See [sensitivity](sensitivity.md#uncertainty).
     """
@@ -46,6 +48,7 @@ class StudyKeys(Keys):
     powering: PoweringKeys | None = None
     operation: OperationKeys
     sea: SeaKeys | None = None
+    seas: dict[str, SeaKeys] | None = None
     scatter: ScatterKeys | None = None
     loadings: dict[str, OtherLoadingKeys] | None = None
     standard: StandardKeys | None = None
@@ -55,7 +58,7 @@ class StudyKeys(Keys):
     fins: FinsKeys | None = None
     foils: dict[str, FoilKeys] | None = None
     tank: TankKeys | None = None
-    criteria: dict[str, dict[str, Any]] = {}
+    criteria: dict[str, Any] = {}  # each is a `Criterion` once it has been checked
     design: DesignKeys | None = None
     sweep: SweepKeys | None = None
     uncertainty: Annotated[dict[str, NonNegative], BeforeValidator(flattened)] | None = None

@@ -2,7 +2,6 @@
 
 from typing import Any, Literal
 
-import jax.numpy as jnp
 import numpy as np
 
 from diffsea.errors import located
@@ -40,11 +39,11 @@ class _PlateKeys(Keys):
 
     def scaled(self, scales: Scales) -> Any:
         """The span lies across the normal, which keeps its direction."""
-        xp: Any = np if checks.is_concrete(scales, self.given()) else jnp
+        xp = checks.array_module(scales, self)
         (length, beam, depth), (ny, nz) = scales, self._normal(xp)
         across = xp.sqrt(((ny * depth) ** 2 + (nz * beam) ** 2) / (ny**2 + nz**2))
         sizes = dict(span=self.span * across, chord=self.chord * length)
-        return self.model_copy(update=sizes | dict(at=self.at * xp.array(scales)))
+        return self.changed(**sizes, at=self.at * xp.array(scales))
 
 
 class ControlKeys(Keys):
@@ -160,7 +159,7 @@ class TankKeys(Keys):
         length, beam, depth = scales
         factors = dict.fromkeys(("z", "water_height", "height", "duct_height"), depth)
         factors |= dict(x=length, width=beam, leg_area=length * beam, duct_area=length * depth)
-        return self.model_copy(update={n: v * factors.get(n, 1) for n, v in self.given().items()})
+        return self.changed(**{n: v * factors.get(n, 1) for n, v in self.given().items()})
 
     def built(self) -> UTank:
         return UTank(**self.given())

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from diffsea import sizes
@@ -144,8 +145,8 @@ class HullKeys(Keys):
     half_beam: Positive | None = None
     cuts: Literal["immersed", "fitted", "fixed"] | None = None
     file_scale: Positive | None = None
-    fullness_fore: Several | None = None
-    fullness_aft: Several | None = None
+    fullness_fore: Several = Field(default_factory=lambda: np.zeros(4))
+    fullness_aft: Several = Field(default_factory=lambda: np.zeros(4))
     fixed: dict[str, RegionKeys] | None = None
     has_deck: bool | None = None
 

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from diffsea.study.schema.keys import (
@@ -162,6 +163,19 @@ class OtherLoadingKeys(Floating):
     roll_damping_ratio: float | None = None
     free_surface: float | None = None
     mass_distribution: Annotated[MassKeys, BeforeValidator(_filed)] | None = None
+
+    def inheriting(self, main: LoadingKeys) -> LoadingKeys:
+        """With those keys of the main loading that its own do not replace."""
+        replaced = ["draft", "displacement", "displacement_t", "mass_distribution"]
+        own = self.given("weight")
+        if self.lcg is not None:
+            own["trim"] = np.zeros(())
+        elif self.draft is not None or self.trim is not None:
+            replaced.append("lcg")
+        is_bare = main.roll_damping and not main.roll_damping.given("method")
+        if is_bare and self.roll_damping_ratio is not None:
+            replaced.append("roll_damping")
+        return main.changed(**dict.fromkeys(replaced) | own)
 
 
 class StabilityKeys(Keys):

@@ -131,11 +131,10 @@ class SeaKeys(WavesKeys):
 
     @property
     def systems(self) -> dict[str, WavesKeys]:
-        """Each wave system, by its place in the study."""
-        parts = {f"sea.components.{name}": keys for name, keys in (self.components or {}).items()}
-        return (
-            {"sea": self} | parts if self.given("components", "omega_range") or not parts else parts
-        )
+        """Each wave system, by what its place adds to the sea's, such as ".components.swell"."""
+        parts = {f".components.{name}": keys for name, keys in (self.components or {}).items()}
+        has_own = self.given("components", "omega_range") or not parts
+        return {"": self} | parts if has_own else parts
 
 
 class ScatterKeys(Keys):

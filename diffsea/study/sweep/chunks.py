@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 from typing import Any
 
 import jax
@@ -12,11 +13,13 @@ from jaxtyping import Array
 
 from diffsea.criteria.base import from_log
 from diffsea.motions.hull_vessel import LEAST_LOOP_DAMPING
+from diffsea.motions.motions import Motions
+from diffsea.motions.sea_grid import component_count
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import device
+from diffsea.numerics import batching, device
 from diffsea.numerics.batching import chunked_map
+from diffsea.study.grid import solved
 from diffsea.study.inputs import Inputs
-from diffsea.study.maths import compute, service
 from diffsea.waves.encounter import excites_roll
 
 STATUS = ("ok", "dry", "deck_under_water", "unstable", "not_finite")
@@ -27,37 +30,38 @@ _INFLUENCE_BYTES = (
 )
 
 
-def columns(inputs: Inputs, paths: tuple[str, ...]) -> list[tuple[str, str, bool]]:
-    """The loading and criterion of each result of a design, and whether it is the other side's."""
-    sided = inputs.replace({path: inputs[path] for path in paths}).sided
+def columns(inputs: Inputs, paths: tuple[str, ...]) -> list[tuple[str, str, str, bool]]:
+    """The loading, sea and criterion of each of a design's results, and whether it is mirrored."""
+    sided = inputs.pruned(paths).sided
     own = [*((name, False) for name in inputs.keys.criteria), *((name, True) for name in sided)]
-    return [(loading, *each) for loading in inputs.each_loading() for each in own]
+    blocks = product(inputs.loading_names, inputs.sea_keys)
+    return [(loading, sea, *each) for loading, sea in blocks for each in own]
 
 
 def _design(
     inputs: Inputs, paths: tuple[str, ...], gradients: bool, row: Array
 ) -> dict[str, Array]:
     def logs(row: Array) -> tuple[Array, tuple[Array, dict[str, Array]]]:
-        moved = inputs.replace(dict(zip(paths, row, strict=True)))
-        criteria = *moved.criteria().values(), *moved.mirrored().values()
+        grid = solved(inputs.replace(dict(zip(paths, row, strict=True))))
+        criteria = *grid.criteria.values(), *grid.mirrored.values()
 
-        def measure(motions: Any) -> tuple[Array, Array]:
+        def measure(motions: Motions) -> tuple[Array, Array]:
             rolls = excites_roll(motions.heading)
             return jnp.stack([criterion.log_value(motions) for criterion in criteria]), rolls
 
-        def in_loading(vessel: Vessel) -> tuple[Array, dict[str, Array]]:
-            found, rolls = compute.in_sea(measure, vessel, moved)
+        def in_calm(vessel: Vessel) -> dict[str, Array]:
             ship = {name: v for name, v in vessel.particulars().items() if name in _JUDGED}
             if vessel.has_loops:
                 loops = jax.vmap(vessel.with_hull("A control loop").loop_damping)
-                ship["loops"] = loops(jnp.asarray(moved.speeds)).min()
-            return found, ship | {"rolls": rolls.any()}
+                ship["loops"] = loops(grid.speeds).min()
+            return ship
 
-        found, ship = service.over_loadings(in_loading, moved, moved.vessel())
-        found = jnp.concatenate(list(found), axis=-1)
+        found, rolls = grid.in_every_case(measure)
+        found = jnp.moveaxis(found, (2, 3), (0, 1)).reshape(*found.shape[2:4], -1)
+        ship = batching.stack(grid.each_loading(in_calm)) | {"rolls": rolls.any(axis=(1, 2, 3))}
         return found, (found, ship)
 
-    slopes, (found, ship) = jax.jacfwd(logs, has_aux=True)(row) if gradients else logs(row)
+    derivatives, (found, ship) = jax.jacfwd(logs, has_aux=True)(row) if gradients else logs(row)
     faults = [
         ~(ship.get("volume", jnp.ones(())) > 0),
         ship.get("freeboard", 0.0) < -1e-6,
@@ -69,7 +73,7 @@ def _design(
     result = {"values": values, "status": status} | {
         n: ship[n][0] for n in ("displacement", "gm") if n in ship
     }
-    return result | ({"gradients": values[..., None] * slopes} if gradients else {})
+    return result | ({"gradients": values[..., None] * derivatives} if gradients else {})
 
 
 @partial(jax.jit, static_argnames=("paths", "gradients", "mesh", "width"))
@@ -88,15 +92,15 @@ def sharded(
     return split(inputs, rows)
 
 
-def design_bytes(inputs: Inputs, slopes: int) -> int:
+def design_bytes(inputs: Inputs, derivatives: int) -> int:
     """The memory that one design needs with that many derivatives, from its arrays' sizes."""
-    solver, systems = inputs.solver, inputs.sea().systems
-    fans = sum(len(system.directions(solver.directions)[0]) for system in systems)
-    components = len(inputs.speeds) * len(inputs.headings_deg) * fans * solver.frequencies
+    solver, seas = inputs.solver, inputs.seas().values()
+    in_one = max(component_count(sea, solver.quadrature) for sea in seas)
+    components = len(inputs.speeds) * len(inputs.headings_deg) * in_one
     stations = 41 if inputs.raos else len(inputs.parent_hull().x)
     waves = min(components, device.components_at_once()) * device.COMPONENT_BYTES // 3
     sections = 41 * solver.section_frequencies * solver.panels**2 * _INFLUENCE_BYTES
-    return max(waves, sections) * stations // 41 * (1 + slopes)
+    return max(waves, sections) * stations // 41 * (1 + derivatives)
 
 
 def designs_at_once(inputs: Inputs, paths: tuple[str, ...], gradients: bool) -> int:
@@ -115,6 +119,7 @@ def run_chunk(
     inputs: Inputs, paths: tuple[str, ...], gradients: bool, rows: np.ndarray, alone: bool = True
 ) -> Chunk:
     """A process that has the machine `alone` gives each core a part of the rows."""
+    inputs = inputs.pruned(paths)
     devices, light = jax.local_devices(), not inputs.vessel_type.solves_each_speed
     threads = min(device.threads(), len(rows)) if alone and light else 1
     padded = np.pad(rows, [(0, -len(rows) % (threads * len(devices))), (0, 0)], "edge")

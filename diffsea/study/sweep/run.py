@@ -30,8 +30,9 @@ from diffsea.io.outputs import reserved
 from diffsea.io.results import netcdf_name, write_netcdf
 from diffsea.numerics import checks, stages
 from diffsea.numerics.constants import KNOT
-from diffsea.study.inputs import MAIN
+from diffsea.study.inputs import MAIN, MAIN_SEA
 from diffsea.study.schema import SweepKeys
+from diffsea.study.schema.keys import as_written
 from diffsea.study.stored import fingerprint, other_version
 from diffsea.study.study import Study
 from diffsea.study.sweep.chunks import STATUS, Chunk, columns, default_chunk, run_chunk
@@ -139,14 +140,16 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
     }
     each = (*across, "speed", "heading_deg")
     criteria, taken = (
-        inputs.criteria(scaled=False),
+        inputs.keys.criteria,
         {*coordinates, "design", "variable", *variables},
     )
-    for i, (loading, name, mirrored) in enumerate(columns(inputs, tuple(designs.columns))):
+    for i, (loading, sea, name, mirrored) in enumerate(columns(inputs, tuple(designs.columns))):
         criterion, label = criteria[name], f"criteria.{name}" if name in taken else name
+        label = label if sea == MAIN_SEA else f"seas.{sea}.{label}"
         label = label if loading == MAIN else f"loadings.{loading}.{label}"
         label = netcdf_name(f"{label}.other_side" if mirrored else label)
-        named = {"units": criterion.unit, "criterion": name, "loading": loading}
+        named = {"units": criterion.unit, "criterion": name, "loading": loading, "sea": sea}
+        named |= {"side": "other"} if mirrored else {}
         limit = {} if criterion.limit is None else {"limit": criterion.limit}
         limit |= {"more_is_better": 1} if criterion.more_is_better else {}
         variables[label] = each, found["values"][..., i], named | limit
@@ -154,7 +157,7 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
             coordinates["variable"] = paths
             variables[f"{label}.gradient"] = (*each, "variable"), found["gradients"][..., i, :]
     attributes = {
-        "study": tomli_w.dumps(plain(inputs.table())),
+        "study": tomli_w.dumps(plain(as_written(inputs.keys))),
         "files": ", ".join(source.name for source in study.sources),
         "sweep": json.dumps(keys.model_dump(exclude_none=True, by_alias=True)),
         "jax_version": jax.__version__,
@@ -174,7 +177,6 @@ def sweep(
 ) -> "xarray.Dataset":
     import xarray
 
-    study.needs("sea", "criteria", "sweep")
     checks.positive(chunk=1 if chunk is None else chunk, workers=1 if workers is None else workers)
     sizes.check(chunk=chunk or 0, workers=workers or 0)
     if scheduler and workers:

@@ -109,7 +109,9 @@ def test_optimise_saves_the_parents_surfaces_in_both_axes(tmp_path, monkeypatch)
 
     def search(study, progress, resume):
         end = study.replace({"hull.beam_scale": 0.9})
-        return diffsea.commands.Outcome(study, end, None, {"feasible": True, "after": {}}, None)
+        return diffsea.commands.Outcome(
+            study, end, None, {"feasible": True, "after": {}}, None, None
+        )
 
     page = SimpleNamespace(html=lambda warnings: "a page")
     monkeypatch.setattr("diffsea.commands.optimising.optimise_study", search)

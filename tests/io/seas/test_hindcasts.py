@@ -8,6 +8,7 @@ from cases.study_files import cargo, run_json, write
 
 import diffsea
 from diffsea import InputError, RangeWarning
+from diffsea.study.schema.keys import as_written
 
 RNG = np.random.default_rng(0)
 TIME = np.arange("2019-01-01", "2021-01-01", 6, dtype="datetime64[h]")
@@ -75,7 +76,7 @@ def test_a_study_takes_its_season_and_its_headings_weights(tmp_path):
     study = diffsea.read_study(
         write(tmp_path, cargo(scatter=scatter, operation__heading_deg=[0, 90, 180]))
     )
-    settings, kept = study.inputs.table(), ~GAP & (MONTH == 7)
+    settings, kept = as_written(study.inputs.keys), ~GAP & (MONTH == 7)
     assert settings["scatter"]["weights"].sum(1) @ settings["scatter"]["hs"] == pytest.approx(
         HS[kept].mean()
     )

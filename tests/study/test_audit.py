@@ -5,12 +5,15 @@ import warnings
 
 import numpy as np
 import pytest
+from cases import report_results as made
 from cases.study_files import COARSE, cargo, write
 
 import diffsea
 from diffsea.report import design_tables, tables
 from diffsea.report.assumptions import assumptions, definitions
-from diffsea.study.optimise import bill
+from diffsea.study.analyses.evaluation import evaluate
+from diffsea.study.grid import solved
+from diffsea.study.optimise import side_effects
 
 NARROWER = dict(minimise="roll", refine=False, variables={"hull.beam_scale": [0.95, 1.0]})
 
@@ -24,7 +27,7 @@ def optimised(folder, **changes):
 
 @pytest.fixture(scope="module")
 def narrower(tmp_path_factory):
-    return optimised(tmp_path_factory.mktemp("bill"), design=NARROWER)[0]
+    return optimised(tmp_path_factory.mktemp("audit"), design=NARROWER)[0]
 
 
 @pytest.mark.slow
@@ -64,8 +67,8 @@ def test_the_gain_is_parted_and_tried_in_other_seas(narrower):
 @pytest.mark.long
 def test_the_line_that_is_offered_holds_what_got_worse(narrower, tmp_path):
     notable = {row["name"]: row for row in narrower.result["side_effects"] if row["notable"]}
-    assert "GM -" in design_tables.verdict(narrower.result)
-    assert notable["gm"]["constraint"] in " ".join(design_tables.findings(narrower.result))
+    assert "GM -" in design_tables.verdict(narrower._design)
+    assert notable["gm"]["constraint"] in " ".join(design_tables.findings(narrower._design))
     lines = tomllib.loads("\n".join(row["constraint"] for row in notable.values()))
     again = optimised(tmp_path, design=NARROWER | dict(constraints=lines))[0].result
     assert again["feasible"] and again["objective"]["after"] < again["objective"]["before"]
@@ -91,8 +94,8 @@ def test_a_gain_at_one_station_alone_gives_a_warning(tmp_path):
     deeper = hull.z - 1.5 * np.isclose(hull.x, 136.062, atol=0.01)[:, None] * (1 - hull.z / 13)
 
     def compare(changes):
-        both = [study, study.replace(changes)]
-        bill.warn_of_lone_gains(["slams"], [s.inputs for s in both], [*map(diffsea.evaluate, both)])
+        grids = [solved(each.inputs) for each in (study, study.replace(changes))]
+        side_effects.warn_of_lone_gains(["slams"], grids, [*map(evaluate, grids)])
 
     with pytest.warns(diffsea.RangeWarning, match=r"neighbours.*along = \[128.5, 143.6\]"):
         compare({"hull": diffsea.Hull(hull.x, hull.y, deeper, length_pp=151.18)})
@@ -111,9 +114,9 @@ def test_a_gain_at_one_station_alone_gives_a_warning(tmp_path):
 def test_a_longer_sea_keeps_its_height_and_its_shape(tmp_path, sea):
     settings = cargo(sea=sea, scatter=dict(table="iacs_rec34_rev2"))
     inputs = diffsea.read_study(write(tmp_path, settings)).inputs
-    longer, omega = bill._stretched(inputs, 1.25), np.array([0.45, 0.55, 0.8])
+    longer, omega = side_effects._stretched(inputs, 1.25), np.array([0.45, 0.55, 0.8])
     np.testing.assert_allclose(
-        longer.sea().density(omega / 1.25), 1.25 * inputs.sea().density(omega)
+        longer.seas()["sea"].density(omega / 1.25), 1.25 * inputs.seas()["sea"].density(omega)
     )
     first, last = (each.scatter() for each in (inputs, longer))
     for field in ("hs", "weights", "gamma", "spreading"):
@@ -122,33 +125,23 @@ def test_a_longer_sea_keeps_its_height_and_its_shape(tmp_path, sea):
 
 
 def test_the_verdict_never_says_that_every_limit_holds_above_one_that_is_missed():
-    row = dict(
-        criterion="roll",
-        loading="loading",
-        speed=0.0,
-        heading_deg=90.0,
-        value=3.0,
-        unit="deg",
-        limit=4.0,
-    )
-    gm = dict(name="gm", value=0.1, least=0.15, unit="m", met=False)
-    unstable = [dict(loading="loading", criteria=[gm])]
-    result = dict(feasible=True, before=dict(results=[row]), after=dict(results=[row]))
-    result["objective"] = dict(name="operability", unit="%", before=70.0, after=80.0)
-    assert design_tables.verdict(result).endswith("Every limit holds.")
+    within = made.evaluation(0.1)
+    keys = dict(feasible=True, before=within, after=within, refined=None)
+    assert design_tables.verdict(made.design(**keys)).endswith("Every limit holds.")
     for missed in (
-        dict(after=dict(results=[row | dict(value=6.0)])),
-        dict(refined=dict(limits_missed=["roll"])),
-        dict(stability=dict(before=[], after=unstable)),
+        dict(after=made.evaluation()),
+        dict(refined=dict(before=2.0, after=1.0, holds=True, limits_missed=["roll"])),
+        dict(stability=dict(before=[], after=[made.UNSTABLE])),
     ):
-        said = design_tables.verdict(result | missed)
+        said = design_tables.verdict(made.design(**keys | missed))
         assert "Every limit" not in said and "misses" in said
-    assert "Every limit" not in tables.verdict(dict(results=[row], stability=unstable))
+    assert "Every limit holds" in tables.verdict(within)
+    assert "Every limit" not in tables.verdict(made.evaluation(0.1, stability=[made.UNSTABLE]))
 
 
 def test_the_report_names_the_standard_and_gives_words_for_keys(tmp_path):
     standard = dict(name="nordforsk_naval", bridge=[100.0, 0, 20], slam_x=[115.0, 140.0])
     study = diffsea.read_study(write(tmp_path, cargo(standard=standard, loading__gyradii=None)))
-    text = str([assumptions(study, {}).rows, definitions(study).rows])
+    text = str([assumptions(study).rows, definitions(study).rows])
     assert "NORDFORSK" in text and "37.8 and 37.8 m" in text and "from x = 115 to 140 m" in text
     assert "False" not in text and "True" not in text

@@ -12,12 +12,11 @@ from diffsea.criteria.girder import WaveBending, WaveShear
 from diffsea.criteria.motion import Acceleration, Motion
 from diffsea.criteria.powering import AddedResistance
 from diffsea.hull.loading.ship import Ship
-from diffsea.motions.vessel import Vessel
 from diffsea.numerics import stages
+from diffsea.numerics.replace import copied
 from diffsea.powering.calm import resistance
 from diffsea.powering.propulsion import Powering
-from diffsea.study.inputs import Inputs
-from diffsea.study.maths import compute
+from diffsea.study.grid import Grid
 
 AUDIT = "audit."
 BEAM_SEA = f"{AUDIT}beam_sea_roll"
@@ -68,20 +67,19 @@ def _criteria(length: Array, powering: Powering) -> dict[str, Criterion]:
     )
 
 
-def criteria(vessel: Vessel, inputs: Inputs, names: Container[str]) -> dict[str, Criterion]:
-    """Those that are named, to be measured in the study's own conditions."""
+def criteria(grid: Grid, names: Container[str]) -> dict[str, Criterion]:
+    """Those that are named, to be measured in the study's own cases."""
     if not any(AUDIT + name in names for name in IN_WAVES):
         return {}
-    every = _criteria(vessel.length_pp, inputs.powering())
+    every = _criteria(grid.vessels[0].length_pp, grid.powering)
     return {AUDIT + name: c for name, c in every.items() if AUDIT + name in names}
 
 
-def in_beam_sea(vessel: Vessel, inputs: Inputs, names: Container[str]) -> dict[str, compute.Grid]:
+def in_beam_sea(grid: Grid, names: Container[str]) -> dict[str, Array]:
     """A study in head seas would never see what a new GM does to roll."""
     if BEAM_SEA not in names:
         return {}
-    abeam = inputs.with_numbers({"operation.heading_deg": np.array([90.0])})
-    return compute.logs_of({BEAM_SEA: Motion(dof="roll")}, vessel, abeam)
+    return copied(grid, headings=np.array([np.pi / 2])).logs({BEAM_SEA: Motion(dof="roll")})
 
 
 @stages.stage("the resistance at other speeds", light=True)
@@ -91,8 +89,10 @@ def _resistances(ship: Ship, powering: Powering, top_speed: Array) -> dict[str, 
     return {AUDIT + name: total for name, total in zip(SPEEDS, totals, strict=True)}
 
 
-def in_calm(vessel: Vessel, inputs: Inputs, names: Container[str]) -> dict[str, Array]:
+def in_calm(grid: Grid, names: Container[str]) -> dict[str, Array]:
+    """In the main loading."""
     if not any(AUDIT + name in names for name in IN_CALM):
         return {}
-    ship = vessel.with_hull("Resistance").ship
-    return _resistances(ship, inputs.powering(), inputs.conditions()[2])
+    return _resistances(
+        grid.vessels[0].with_hull("Resistance").ship, grid.powering, grid.inputs.top_speed
+    )

@@ -20,6 +20,7 @@ from diffsea.powering.wave_making import (
 )
 from diffsea.solvers.steady.far_waves import Energies, Tangent, tangent_at, wave_making
 from diffsea.solvers.steady.mesh import hull_nodes
+from diffsea.study import build
 from diffsea.study.inputs import Inputs
 
 NAME = "panel_resistance"
@@ -49,8 +50,8 @@ def _calm(ship: Ship, method: CalmWater, top: Array) -> Calm:
 
 def measured(inputs: Inputs) -> tuple[Array, Calm]:
     """The hull's nodes, and all else that its resistance needs."""
-    ship = inputs._ship()._measured().at_its_draft()
-    calm = _calm(ship, inputs.powering().calm_water, inputs.conditions()[2])
+    ship = inputs.ship()._measured().at_its_draft()
+    calm = _calm(ship, build.powering(inputs.keys).calm_water, inputs.top_speed)
     return hull_nodes(ship, along=PANELS), calm
 
 
@@ -59,7 +60,7 @@ def at_top_speed(inputs: Inputs, parent: Inputs) -> Array:
     if inputs is parent:
         return measured(parent)[1].total[0]
     panels = PanelResistance.of(parent)
-    warn_of_range(inputs.ship(), inputs.conditions()[2])
+    warn_of_range(inputs.ship(), inputs.top_speed)
     return panels.parent.total[0] * panels.ratios(inputs)[0, 0]
 
 

@@ -1,4 +1,4 @@
-"""The command that shows what was read from a file, and what was assumed."""
+"""The flags of the commands that start a study: its example, and what is read from its files."""
 
 import re
 from pathlib import Path
@@ -20,6 +20,19 @@ _UNITS = dict.fromkeys(("length_pp", "x_range", "z_range", "beam", "draft", "dep
     "speeds": "m/s",
     "omega_range": "rad/s",
 }
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder for the example.")],
+    json: Json = False,
+) -> None:
+    """Write a commented example study and its hull."""
+    with running(json) as terminal:
+        files = [str(file) for file in commands.init(folder)]
+        terminal.show(
+            {"files": files}, f"Wrote {' and '.join(files)}. Next: diffsea evaluate {files[0]}"
+        )
 
 
 def _value(key: str, text: str) -> Any:
@@ -101,4 +114,4 @@ def inspect(
         ]
         notes = [f"Note: {text}" for text in result["notes"]]
         table = Table(str(file), ["Read", "As"], rows, (0, 1))
-        terminal.show(result, table, *notes, *([f"Wrote {plot}."] if plot else []))
+        terminal.show(result, table, *notes, wrote=plot)

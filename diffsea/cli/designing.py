@@ -1,4 +1,4 @@
-"""The sweep command."""
+"""The flags of the commands that change a design, or try many."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,56 @@ import diffsea
 from diffsea import commands
 from diffsea.cli.options import Json, Report, StudyFile, app
 from diffsea.cli.terminal import running
+
+
+@app.command()
+def optimise(
+    file: StudyFile,
+    out: Annotated[Path, typer.Option(help="A folder for the new hull, its study and the report.")],
+    json: Json = False,
+) -> None:
+    """Improve the design as the study's [design] table asks. Exits 1 if a limit is missed.
+
+    If it is interrupted, the same command carries on from where it was.
+    """
+    with running(json) as terminal:
+        from diffsea.report import design_tables
+        from diffsea.study.stored import REPORT, RESULT
+
+        outcome = commands.optimise(diffsea.read_study(file), out=out)
+        result, design = outcome.result, outcome._design
+        closing = design_tables.verdict(design), *design_tables.findings(design)
+        shown = design_tables.every(outcome).values()
+        saved = ", ".join(name for name in result["files"] if name not in (RESULT, REPORT))
+        terminal.show(result, *shown, *closing, f"Wrote {saved}. See {out / REPORT}")
+        if not design.feasible:
+            remedy = "Relax those limits, or widen the variables' bounds."
+            missed = "; ".join(design.violations)
+            terminal.errors.print(f"Infeasible: {missed}. {remedy}", style="red")
+            raise typer.Exit(1)
+
+
+app.command("optimize", hidden=True)(optimise)
+
+
+@app.command()
+def export(
+    file: StudyFile,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="Such as hull.igs, .stp, .stl, .obj or .csv.")
+    ],
+    json: Json = False,
+) -> None:
+    """Write the study's hull, with its shape variables and scales, for CAD or CFD.
+
+    A parent that is a CAD file or a mesh keeps its own faces. In that kind of format it keeps its
+    unit and axes too. The study needs only [hull] and [loading].
+    """
+    with running(json) as terminal:
+        from diffsea.io.hulls.surfaces import summary
+
+        result = commands.export(file, out)
+        terminal.show(result, summary(result) if "distance" in result else "", wrote=out)
 
 
 @app.command()

@@ -1,5 +1,7 @@
 """The particulars of a study's ship in calm water, which constraints can bound. All are traced."""
 
+from typing import NamedTuple
+
 from jaxtyping import Array
 
 from diffsea.hull.geometry import padding
@@ -10,22 +12,24 @@ from diffsea.motions.hull_vessel import HullVessel
 from diffsea.motions.vessel import Vessel
 from diffsea.numerics import safe, stages
 from diffsea.powering.calm import resistance
-from diffsea.powering.form import measure_form
+from diffsea.powering.form import Form, measure_form
 from diffsea.powering.propulsion import Powering
 from diffsea.powering.speed import power
-from diffsea.study.inputs import Inputs
-
-# These hold whenever shape variables are varied, unless the study sets its own.
-DEFAULT_LIMITS: dict[str, list[float]] = {"waviness": [-float("inf"), lattice.WAVINESS_LIMIT]}
-
+from diffsea.study.grid import Grid
 
 Named = dict[str, Array]
+
+
+class Particulars(NamedTuple):
+    values: Named  # hydrostatics, dimensions and waviness, and resistance and power at top speed
+    stations: Named  # each station's value, of those that are a greatest or a least
+    form: Form | None
 
 
 @stages.stage("the particulars and the resistance", light=True)
 def _particulars(
     vessel: HullVessel, powering: Powering, speed: Array, waviness: Array, *, powered: bool
-) -> tuple[Named, Named, Named]:
+) -> Particulars:
     found, ship = vessel.particulars(), vessel.ship
     calm = resistance(ship, speed=speed, **vars(powering.calm_water))
     if powered:
@@ -41,19 +45,23 @@ def _particulars(
         "wave_resistance": calm.wave,
         "waviness": waviness,
     }
-    return found, vessel.station_particulars(), measure_form(ship)._asdict()
+    return Particulars(found, vessel.station_particulars(), measure_form(ship))
 
 
-def ship_particulars(vessel: Vessel, inputs: Inputs) -> tuple[Named, Named, Named]:
-    """The particulars, those of them that each station has, and the hull's `Form`.
+def measure(grid: Grid) -> list[Particulars]:
+    """For each loading. Imported RAOs have none."""
+    powered = grid.inputs.keys.powering is not None
 
-    They are the hydrostatics, dimensions and waviness, and the resistance and power at top speed.
-    """
-    if not vessel.has_hull:
-        return {}, {}, {}
-    hull, given = vessel.with_hull("Resistance"), (inputs.conditions()[2], inputs.waviness())
-    powered = inputs.keys.powering is not None
-    found, stations, form = _particulars(hull, inputs.powering(), *given, powered=powered)
-    if isinstance(padded := hull.ship.hull, Padded):
-        stations = padding.picked(stations, *map(padding.originals, padded.source))
-    return found, stations, form
+    def loading(vessel: Vessel) -> Particulars:
+        if not vessel.has_hull:
+            return Particulars({}, {}, None)
+        hull = vessel.with_hull("Resistance")
+        found = _particulars(
+            hull, grid.powering, grid.inputs.top_speed, grid.waviness, powered=powered
+        )
+        if isinstance(padded := hull.ship.hull, Padded):
+            own = padding.picked(found.stations, *map(padding.originals, padded.source))
+            return found._replace(stations=own)
+        return found
+
+    return grid.each_loading(loading)

@@ -1,1 +1,0 @@
-"""What a study computes, as pure JAX functions of its `Inputs`."""
