@@ -74,9 +74,9 @@ class Optimiser:
         self.other_starts = self.space.scattered(starts - 1, seed)
         self.budget, self.tolerance = max_evaluations, tolerance
         self.lead = optimiser and Lagrangian(optimiser, self.space, tolerance)
-        self.fidelity = exact and MultiFidelity(
-            self.model, exact, corrections, negligible, tolerance
-        )
+        self.fidelity = None
+        if exact is not None:
+            self.fidelity = MultiFidelity(self.model, exact, corrections, negligible, tolerance)
         self.callback, self.searches, self.used = callback, list(resume), 0
         self.reported = sum(len(progress.objectives) for progress in resume)
 

@@ -37,13 +37,12 @@ def on_host(
     def evaluate(x: Array, merit: Merit) -> Any:
         with jax.core.eval_context(), jax.disable_jit(False):
             design = np.asarray(x)
-            if design.tobytes() not in tried:
+            key = design.tobytes()
+            if key not in tried:
                 check(progress)
-                tried[design.tobytes()] = found = jax.device_get(
-                    model.gradient(design, goal, merit)
-                )
-                progress.record(model.space.angles(design), found[1])
-            return tried[design.tobytes()]
+                tried[key] = jax.device_get(model.gradient(design, goal, merit))
+                progress.record(model.space.angles(design), tried[key][1])
+            return tried[key]
 
     check(progress)
     state = method.begin(jnp.asarray(progress.angles), goal.objectives.size, goal.rows.size - 1)
@@ -124,9 +123,8 @@ def in_jax(method: Lagrangian, model: Model, angles: Array, budget: int) -> Opti
         count, history, best = log
         best = optax.tree.where(state.converged, state.here.point, best)
         priced = best._replace(gradient=linear.gradient, jacobian=linear.jacobian)
-        optimum = model.optimum(
-            best, method.prices(state.merit, priced), state.converged, history.T
-        )
+        prices = method.prices(state.merit, priced)
+        optimum = model.optimum(best, prices, state.converged, history.T)
         return _rank(best), replace(optimum, _count=jnp.minimum(count, budget))
 
     if len(angles) == 1:

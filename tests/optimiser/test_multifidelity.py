@@ -1,4 +1,4 @@
-"""A search on a cheap model, corrected by a dear one."""
+"""Multi-fidelity optimisation."""
 
 import jax.numpy as jnp
 import numpy as np
@@ -11,8 +11,8 @@ from diffsea.optimiser.driver import Optimiser
 
 
 @pytest.mark.parametrize("options", [{}, dict(optimiser=optax.lbfgs(), finish=False)])
-def test_a_corrected_search_ends_at_the_dear_models_optimum(options):
-    def dear(v):
+def test_a_corrected_search_ends_at_the_exact_models_optimum(options):
+    def exact(v):
         x, y = v["x"]
         return (x - 2) ** 2 + (y - 1) ** 2, {"circle": x**2 + y**2 - 1}
 
@@ -23,9 +23,9 @@ def test_a_corrected_search_ends_at_the_dear_models_optimum(options):
         }
 
     variables = {"x": diffsea.Variable(np.zeros(2), -2, 2)}
-    best = Optimiser(cheap, variables, exact=lambda _: dear, corrections=8, **options).run()[0]
+    best = Optimiser(cheap, variables, exact=lambda _: exact, corrections=8, **options).run()[0]
     assert best.converged and best.feasible
     assert_allclose(best.values["x"], np.array([2, 1]) / 5**0.5, atol=2e-3)
-    assert best.objective == pytest.approx(dear(best.values)[0], rel=1e-12)
-    early = Optimiser(cheap, variables, exact=lambda _: dear, corrections=1).run()[0]
-    assert not early.converged and dear(early.values)[1]["circle"] <= 0
+    assert best.objective == pytest.approx(exact(best.values)[0], rel=1e-12)
+    early = Optimiser(cheap, variables, exact=lambda _: exact, corrections=1).run()[0]
+    assert not early.converged and exact(early.values)[1]["circle"] <= 0
