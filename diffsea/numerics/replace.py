@@ -14,8 +14,9 @@ Keys = dict[str, Any]
 def copied(module: Module, kind: Any = None, /, **changes: Any) -> Module:
     """The module, perhaps as a subclass, with these fields changed. Nothing is built or checked."""
     copy = object.__new__(kind or type(module))
-    names = (field.name for field in dataclasses.fields(cast(Any, module)))
-    vars(copy).update({name: getattr(module, name) for name in names} | changes)
+    names = (field.name for field in dataclasses.fields(cast(Any, copy)))
+    vars(copy).update({name: getattr(module, name) for name in names if name not in changes})
+    vars(copy).update(changes)
     return copy
 
 

@@ -1,6 +1,7 @@
 """A hull's offsets as data, and what can be read straight from them."""
 
-import equinox as eqx
+from typing import Self
+
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, ArrayLike, Bool, Float, Int
@@ -8,10 +9,11 @@ from jaxtyping import Array, ArrayLike, Bool, Float, Int
 from diffsea.hull.geometry import padding
 from diffsea.hull.geometry.profile import Profile, find_profile, profile_of
 from diffsea.numerics import checks, safe, sharding
+from diffsea.numerics.memo import Memoised, once_per_trace
 from diffsea.numerics.replace import copied
 
 
-class Geometry(eqx.Module):
+class Geometry(Memoised):
     """The fields of a `Hull`. The operations that `Hull`'s own methods call take this class."""
 
     x: Float[Array, " stations"]
@@ -22,6 +24,7 @@ class Geometry(eqx.Module):
     deck_trust: Float[Array, ""]
 
     @property
+    @once_per_trace
     def profile(self) -> Profile:
         """Each station's contour from keel to deck edge, without points that enclose nothing."""
         return find_profile(self.x, self.y, self.z)
@@ -30,6 +33,9 @@ class Geometry(eqx.Module):
     def _distinct(self) -> Bool[Array, " stations"]:
         """False for a station that only pads the arrays."""
         return jnp.ones(self.x.shape, bool)
+
+    def _with_heights(self, z: Array) -> Self:
+        return copied(self, z=z)
 
     @property
     def band_length(self) -> Array:
@@ -74,15 +80,23 @@ class Geometry(eqx.Module):
             )
 
 
-class Padded(Geometry):
-    """A hull in arrays of a standard size, with its profile found already. See `padding`."""
+class Profiled(Geometry):
+    """A hull with its profile found already, which it carries into each stage."""
 
     found: Profile
-    source: tuple[Int[np.ndarray, " stations"], Int[np.ndarray, " points"]]
 
     @property
     def profile(self) -> Profile:
         return self.found
+
+    def _with_heights(self, z: Array) -> Self:
+        return copied(self, z=z, found=profile_of(self.x, self.y, z))
+
+
+class Padded(Profiled):
+    """A hull in arrays of a standard size. See `padding`."""
+
+    source: tuple[Int[np.ndarray, " stations"], Int[np.ndarray, " points"]]
 
     @property
     def _distinct(self) -> Bool[Array, " stations"]:
@@ -90,8 +104,10 @@ class Padded(Geometry):
 
 
 def padded(hull: Geometry) -> Geometry:
-    """The hull as stages take it. Under a trace that is the hull itself."""
-    if isinstance(hull, Padded) or (source := padding.sources(hull.y, hull)) is None:
+    """The hull as stages take it: with its profile, and padded unless it is under a trace."""
+    if isinstance(hull, Profiled):
         return hull
+    if (source := padding.sources(hull.y, hull)) is None:
+        return copied(hull, Profiled, found=hull.profile)
     x, y, z = padding.picked((hull.x, hull.y, hull.z), *source)
     return copied(hull, Padded, x=x, y=y, z=z, found=profile_of(x, y, z), source=source)

@@ -1,13 +1,11 @@
 """A hull with its loading."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import get_opaque_trace_state
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea.errors import InputError, warn
@@ -30,6 +28,7 @@ from diffsea.hull.loading.weights import MassDistribution, check_masses, like_bu
 from diffsea.numerics import checks, ranges, sharding, stages
 from diffsea.numerics.constants import GRAVITY, SEA_WATER
 from diffsea.numerics.exporting import exportable
+from diffsea.numerics.memo import Memoised, once_per_trace
 from diffsea.numerics.replace import Keys, copied, replaceable
 
 _INSTEAD = dict(draft="displacement", displacement="draft", trim="lcg", lcg="trim")
@@ -48,7 +47,7 @@ def _with_free_surface(frozen: Hydrostatics, tank: UTank | None, slack: ArrayLik
 
 
 @exportable
-class Ship(eqx.Module):
+class Ship(Memoised):
     """A hull with its loading, floating upright. Lengths are in m.
 
     - `draft` is amidships, and `trim` is the draft aft less the draft forward. They set the mass.
@@ -124,8 +123,7 @@ class Ship(eqx.Module):
         ranges.check("loading", roll_damping_ratio=roll_damping_ratio)
         if displacement is not None and known:
             with jax.ensure_compile_time_eval():
-                draft, trim = float_at(hull, displacement, lcg, trim, rho)
-            vars(self)["_found"] = None, (draft, trim)
+                draft, trim = self._memo["afloat"] = float_at(hull, displacement, lcg, trim, rho)
         elif displacement is not None:
             check_loading(hull, displacement, lcg, trim)
         if roll_damping is None or isinstance(roll_damping, BareHull):
@@ -168,23 +166,21 @@ class Ship(eqx.Module):
                 f"Use dataclasses.replace(ship, {name}=...)."
             )
 
-    def _floated(self, name: str) -> tuple[Array, Array]:
-        """The draft and trim for the given displacement, solved once in each trace.
+    @once_per_trace
+    def _equilibrium(self) -> tuple[Array, Array]:
+        trim = np.zeros(jnp.shape(self.kg)) if self.given_trim is None else self.given_trim
+        solve: Callable[..., tuple[Array, Array]] = float_at
+        for _ in range(jnp.ndim(self.displacement)):  # a batch of ships, out of vmap
+            solve = jax.vmap(solve)
+        return solve(self.hull, self.given_displacement, self.given_lcg, trim, self.rho)
 
-        They are kept outside the pytree, so that no copy with other leaves inherits them.
-        """
+    def _floated(self, name: str) -> tuple[Array, Array]:
+        """The draft and trim for the given displacement. Concrete ones stay concrete."""
         self._check_whole(name)
-        trace, found = vars(self).get("_found", (None, None))
-        if found is None or trace not in (None, get_opaque_trace_state()):
-            trim = np.zeros(jnp.shape(self.kg)) if self.given_trim is None else self.given_trim
-            solve: Callable[..., tuple[Array, Array]] = float_at
-            for _ in range(jnp.ndim(self.displacement)):  # a batch of ships, out of vmap
-                solve = jax.vmap(solve)
-            known = checks.is_concrete(self)
-            with jax.ensure_compile_time_eval() if known else nullcontext():
-                found = solve(self.hull, self.given_displacement, self.given_lcg, trim, self.rho)
-            vars(self)["_found"] = None if known else get_opaque_trace_state(), found
-        return found
+        if "afloat" not in self._memo and checks.is_concrete(self):
+            with jax.ensure_compile_time_eval():
+                self._memo["afloat"] = self._equilibrium()
+        return self._memo.get("afloat") or self._equilibrium()
 
     def at_its_draft(self) -> "Ship":
         """The same ship given by draft and trim, which no program then has to solve for again."""
@@ -193,12 +189,14 @@ class Ship(eqx.Module):
         given = dict(given_draft=self.draft, given_trim=self.trim)
         return copied(self, given_displacement=None, given_lcg=None, **given)
 
+    @once_per_trace
+    @sharding.auto_axes
     def _measured(self) -> "Ship":
-        """The ship as stages take it: padded, afloat and measured. Under a trace, it is itself."""
-        if not isinstance(hull := padded(self.hull), Padded):
-            return self
-        draft, trim = self.given_draft, self.given_trim
-        if draft is None or trim is None:
+        """The ship as stages take it: afloat, measured, and padded unless it is under a trace."""
+        hull, draft, trim = padded(self.hull), self.given_draft, self.given_trim
+        if not isinstance(hull, Padded):
+            draft, trim = self.draft, self.trim
+        elif draft is None or trim is None:
             draft, trim, _ = equilibrium(hull, self.displacement, self.given_lcg, trim, self.rho)
         wetted = wetted_hull(hull, draft, trim)
         measured = wetted, self._fluid(integrated(hull, wetted, draft, trim, self.kg, self.rho))
@@ -234,6 +232,8 @@ class Ship(eqx.Module):
     @property
     def hydrostatics(self) -> Hydrostatics:
         """The `Hydrostatics` at the ship's draft and trim: displacement, centres, GM and so on."""
+        if not checks.is_concrete(self):
+            return self._measured().hydrostatics
         frozen = compute_hydrostatics(self.hull, self.draft, self.trim, self.kg, self.rho)
         return self._fluid(frozen)
 
@@ -316,6 +316,8 @@ class Ship(eqx.Module):
     @property
     def wetted(self) -> WettedHull:
         """The hull below the waterline, from its after end to its fore end."""
+        if not checks.is_concrete(self):
+            return self._measured().wetted
         return wetted_hull(self.hull, self.draft, self.trim)
 
     @property

@@ -6,7 +6,6 @@ device, which lets a linear method feel the flare and the counter that the stead
 
 from functools import partial
 
-import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -14,6 +13,7 @@ from jaxtyping import Array, Float
 
 from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import safe
+from diffsea.numerics.replace import copied
 from diffsea.solvers.panel.body import forward_part, solve_body
 from diffsea.solvers.panel.mesh import Counts, Nodes, hull_nodes, with_tail
 from diffsea.solvers.panel.surface import lay_surface, steady_wave
@@ -56,4 +56,4 @@ def running_nodes(ship: Ship, height: Array, speed: Array, counts: Counts) -> No
     rise = (rise / (1 + (rise / room) ** 8) ** (1 / 8))[:, None]
     above = ship.hull.z - waterline[:, None] - rise
     z = ship.hull.z - rise * (1 + jnp.tanh(above / jnp.hypot(2 * rise, 1e-3 * length)))
-    return hull_nodes(eqx.tree_at(lambda s: s.hull.z, ship, z), lcg, counts)
+    return hull_nodes(copied(ship, Ship, hull=ship.hull._with_heights(z)), lcg, counts)

@@ -8,6 +8,7 @@ from jaxtyping import Array
 from diffsea.errors import Caution, check_choice
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.hull_vessel import HullVessel
+from diffsea.numerics import stages
 from diffsea.numerics.replace import replaceable
 from diffsea.solvers.settings import THEORIES, Solver
 from diffsea.solvers.strip import validity
@@ -31,12 +32,14 @@ class StripModel(HullVessel):
     def __init__(self, ship: Ship, solver: Solver | None = None) -> None:
         self.solver = solver = solver or Solver()
         check_choice("strip theory", solver.theory, _THEORIES)
-        ship = ship.at_its_draft()
+        # Under a trace, every step shares one measurement of the ship.
+        solved = ship.at_its_draft() if stages.is_direct(ship) else ship._measured()
         strips = solve_strips(
-            ship, panel_count=solver.panels, frequencies=solver.section_frequencies
+            solved, panel_count=solver.panels, frequencies=solver.section_frequencies
         )
         flow = StripFlow(strips, solver.theory, solver.load_frequencies)
-        super().__init__(ship, flow, solver.quadrature)
+        super().__init__(solved, flow, solver.quadrature)
+        self.ship = ship.at_its_draft()
 
     def diagnose(self, omega: Array, speed: Array, heading: Array, weight: Array) -> dict[str, Any]:
         waves = omega, speed, heading, weight
