@@ -1,11 +1,12 @@
 """Linear systems. Small ones are solved in plain array operations.
 
 Two of jaxlib's batched LAPACK calls can each wait for the other's thread, which hangs a machine
-with few cores. So large systems are factored one at a time, even under `vmap`.
+with few cores. So on a CPU large systems are factored one at a time, even under `vmap`.
 """
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -38,14 +39,18 @@ def solve_positive(matrix: Float[Array, "n n"], rows: Float[Array, "m n"]) -> Fl
     )
 
 
+def _by_lapack(function: Callable[..., Any], *arguments: Any) -> Any:
+    return jax.lax.platform_dependent(*arguments, cpu=sequential_vmap(function), default=function)
+
+
 def solve_dense(
     matrix: Array, columns: Array, product: Callable[[Array], Array] | None = None
 ) -> Array:
     """Solve a large system by LU. Derivatives pass through `product`, a cheaper A · x, if given."""
-    factors = sequential_vmap(lambda a: lu_factor(a))(jax.lax.stop_gradient(matrix))
+    factors = _by_lapack(lambda a: lu_factor(a), jax.lax.stop_gradient(matrix))
 
     def solve(_: object, b: Array, trans: int) -> Array:
-        return sequential_vmap(lambda f, b: lu_solve(f, b, trans))(factors, b)
+        return _by_lapack(lambda f, b: lu_solve(f, b, trans), factors, b)
 
     columns = sharding.varying(columns, lambda: matrix)
     solves = partial(solve, trans=0), partial(solve, trans=1)
@@ -78,4 +83,4 @@ def semidefinite_factor(matrix: Complex[Array, "c c"]) -> Complex[Array, "c c"]:
 def solve_2x2(matrix: Complex[Array, "2 2"], b: Complex[Array, "2"]) -> Complex[Array, "2"]:
     """Cramer's rule."""
     (a, p), (q, d) = matrix
-    return jnp.stack([d * b[0] - p * b[1], a * b[1] - q * b[0]]) / (a * d - p * q)
+    return jnp.stack([d * b[0] - p * b[1], a * b[1] - q * b[0]]) * (1 / (a * d - p * q))
