@@ -36,7 +36,7 @@ class Dynamics(eqx.Module):
             self.flow.radiation(omega_e, speed),
             self.flow.excitation(omega, speed, heading, band),
         )
-        (vertical, lateral), force = jax.tree.map(lambda a: a / self.mass, on_hull)
+        (vertical, lateral), force = jax.tree.map(lambda a: a * (1 / self.mass), on_hull)
         if self.fittings:
             added = self.fittings.impedances(omega_e, speed)
             vertical, lateral = vertical + added[:, 2::2, 2::2], lateral + added[:, 1::2, 1::2]

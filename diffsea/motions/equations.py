@@ -116,6 +116,6 @@ class RigidBody(NamedTuple):
             return jnp.stack([sway, roll, yaw])
 
         sway, roll, yaw = lateral(force[1::2])
-        raos = jnp.stack([-force[0] / drift**2, sway, heave, roll, pitch, yaw])
+        raos = jnp.stack([-force[0] * drift**-2, sway, heave, roll, pitch, yaw])
         fins = fins and fins._replace(effect=jax.vmap(lateral)(fins.effect))
         return raos, RollCompliance(damping / rolling, kept * follow, fins)

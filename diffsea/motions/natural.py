@@ -41,7 +41,7 @@ def inertia_and_frequencies(ship: Ship, flow: Flow) -> tuple[Float[Array, "6"], 
 
     def miss(ratio: Array) -> Array:
         omega = ratio * dry
-        vertical, lateral = (a / h.displacement for a in flow.radiation(omega, jnp.zeros(())))
+        vertical, lateral = (a * (1 / h.displacement) for a in flow.radiation(omega, jnp.zeros(())))
         free = condense_roll(lateral[3], inertia, omega[3], omega[3])[2] + omega[3] ** 2 * own[3]
         water = jnp.stack([vertical[0, 0, 0], lateral[1, 1, 1], vertical[2, 1, 1], free])
         return ratio - jax.lax.rsqrt(jnp.maximum(1 - water.real / (omega**2 * own), 0.5))
@@ -58,7 +58,7 @@ def free_roll(
     mass = inertia[2]
 
     def at(omega: Array) -> tuple[Array, Array]:
-        lateral = flow.radiation(omega[None], speed).lateral[0] / mass
+        lateral = flow.radiation(omega[None], speed).lateral[0] * (1 / mass)
         if foils is not None:
             lateral += foils.impedance(1j * omega, speed)[1::2, 1::2]
         rolling = condense_roll(lateral, inertia / mass, omega, omega)[2]

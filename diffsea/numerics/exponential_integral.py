@@ -24,7 +24,20 @@ _FRACTIONS = (
     (9.03680022709 - 8.5970953208j, -0.000209501954856 + 0.000630485175612j),
 )
 
+# The same fit over one denominator, in v/16, so that it takes one division.
+_POLES, _RESIDUES = np.array(_FRACTIONS).T / 16
+_DENOMINATOR = np.poly(_POLES).tolist()
+_NUMERATOR = (_RESIDUES @ [np.poly(np.delete(_POLES, i)) for i in range(_POLES.size)]).tolist()
+
 Pair = tuple[Array, Array]
+
+
+def _complex_polynomial(coefficients: list[complex], x: Array, y: Array) -> Pair:
+    """Horner's rule at x + iy, from the highest power."""
+    a, b = jnp.full_like(x, coefficients[0].real), jnp.full_like(x, coefficients[0].imag)
+    for coefficient in coefficients[1:]:
+        a, b = a * x - b * y + coefficient.real, a * y + b * x + coefficient.imag
+    return a, b
 
 
 def _polynomial(coefficients: list[float], x: Array, y: Array) -> Pair:
@@ -37,6 +50,7 @@ def _polynomial(coefficients: list[float], x: Array, y: Array) -> Pair:
 
 
 @jax.custom_jvp
+@jax.jit
 def source_integral(v: Pair, log: Pair, decay: Pair) -> Pair:
     """R(v) = ∫₀ᵛ e^(−t) Ei(t) dt = ln v + γ − e^(−v) Ei(v), for Re v ≥ 0.
 
@@ -56,12 +70,15 @@ def source_integral(v: Pair, log: Pair, decay: Pair) -> Pair:
 
     side = jnp.where(y < 0, -1.0, 1.0)
     far_x, far_y = log_x + np.pi * side * decay[1], side * log_y - np.pi * decay[0]
-    for pole, residue in _FRACTIONS:
-        dx, dy = x - pole.real, side * y - pole.imag
-        inverse = 1 / (dx**2 + dy**2)
-        far_x -= (residue.real * dx + residue.imag * dy) * inverse
-        far_y -= (residue.imag * dx - residue.real * dy) * inverse
-    return jnp.where(size < 16, near_x, far_x), jnp.where(size < 16, near_y, side * far_y)
+    (p, q), (r, s) = (
+        _complex_polynomial(c, x / 16, side * y / 16) for c in (_NUMERATOR, _DENOMINATOR)
+    )
+    norm = r**2 + s**2
+    far_x, far_y = far_x * norm - (p * r + q * s), side * (far_y * norm - (q * r - p * s))
+    # With the division last, XLA stores the result, and does not compute it again for each use.
+    near = size < 16
+    norm = jnp.where(near, 1.0, norm)
+    return jnp.where(near, near_x, far_x) / norm, jnp.where(near, near_y, far_y) / norm
 
 
 @source_integral.defjvp

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Array, ArrayLike, Complex, Float, Int
 
 from diffsea.numerics.constants import table
-from diffsea.numerics.trig import cis, cos_sin, horner
+from diffsea.numerics.trig import cos_sin, horner
 
 
 @table
@@ -74,10 +74,7 @@ def _sinc_moments(theta: Array) -> tuple[Array, Array, Array]:
     """½∫ cos θt, ½∫ t sin θt and ½∫ t² cos θt over −1 < t < 1."""
     small = jnp.abs(theta) < 0.5
     square = jnp.where(small, theta, 0.0) ** 2
-    inverse = 1 / jnp.where(small, 1.0, theta)
-    cosine, sine = cos_sin(theta)
-    zeroth = sine * inverse
-    first = (zeroth - cosine) * inverse
+    divisor, (cosine, sine) = jnp.where(small, 1.0, theta), cos_sin(theta)
 
     def series(power: int) -> Array:
         odd = power % 2
@@ -85,11 +82,29 @@ def _sinc_moments(theta: Array) -> tuple[Array, Array, Array]:
         terms = [(-1) ** (n // 2) / math.factorial(n) / (n + power + 1) for n in orders]
         return horner(terms, square)
 
-    return (
-        jnp.where(small, series(0), zeroth),
-        jnp.where(small, theta * series(1), first),
-        jnp.where(small, series(2), zeroth - 2 * first * inverse),
-    )
+    zeroth = jnp.where(small, series(0), sine) / divisor
+    first = jnp.where(small, theta * series(1), zeroth - cosine) / divisor
+    return zeroth, first, jnp.where(small, series(2), sine - 2 * first) / divisor
+
+
+def real_wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Float[Array, "4 n"]:
+    """The real parts of both `wave_weights`, and then their imaginary parts."""
+    half, middle = jnp.diff(x) / 2, (x[1:] + x[:-1]) / 2
+    zeroth, first, second = _sinc_moments(half * kappa)
+    cos, sin = (half * part for part in cos_sin(-middle * kappa))
+    # Each row is (a + ib)(cos + i sin), or −i times that, so that one loop computes all four.
+    is_moment, is_imaginary = np.array([[0, 1, 0, 1], [0, 0, 1, 1]], bool)[..., None]
+    by_a = jnp.where(is_imaginary, sin[None], cos[None])
+    by_b = jnp.where(is_imaginary, cos[None], -sin[None])
+
+    def towards(end: int) -> Array:
+        a = jnp.where(is_moment, (middle * zeroth + end * half * second)[None], zeroth[None])
+        b = -first[None] * jnp.where(is_moment, (end * middle + half)[None], end)
+        return jnp.matmul(
+            a * by_a + b * by_b, np.eye(half.size, x.size, max(end, 0)), precision="highest"
+        )
+
+    return towards(-1) + towards(1)
 
 
 def wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Complex[Array, "2 n"]:
@@ -97,16 +112,7 @@ def wave_weights(x: Float[Array, " n"], kappa: ArrayLike) -> Complex[Array, "2 n
 
     Unlike the trapezoid rule they do not alias waves as short as the spacing (Filon's idea).
     """
-    half, middle = jnp.diff(x) / 2, (x[1:] + x[:-1]) / 2
-    zeroth, first, second = _sinc_moments(half * kappa)
-    phase = half * cis(-middle * kappa)
-
-    def towards(end: int) -> Array:
-        plain = jax.lax.complex(zeroth, -end * first)
-        moment = middle * plain + half * jax.lax.complex(end * second, -first)
-        return jnp.stack([phase * plain, phase * moment])
-
-    return to_nodes(towards(-1), towards(1))
+    return jax.lax.complex(*jnp.split(real_wave_weights(x, kappa), 2))
 
 
 def beyond(cut: Array, x: Float[Array, " n"], values: Array) -> Array:

@@ -23,7 +23,8 @@ def _cos_sin(angle: Array) -> tuple[Array, Array]:
     sign = 1 - 4 * jnp.abs(half_turns / 2 - jnp.round(half_turns / 2))
     cosine = horner([(-1) ** n / math.factorial(2 * n) for n in range(10)], rest**2)
     sine = horner([(-1) ** n / math.factorial(2 * n + 1) for n in range(10)], rest**2)
-    return sign * cosine, sign * rest * sine
+    # XLA stores a quotient, where it would evaluate the polynomials again for every use.
+    return cosine / sign, rest * sine / sign
 
 
 @_cos_sin.defjvp

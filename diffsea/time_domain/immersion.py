@@ -132,7 +132,8 @@ def tabulate(
 
     from_nodes = means / mass
     linear = from_nodes @ solved.at(solved.added_mass[..., 1], omega_e[None], speed)[0]
-    momentum = from_nodes @ model.flow.loads(omega[None], speed, jnp.full_like(speed, np.pi))[0, 6]
+    loads = model.flow.loads(omega[None], speed, jnp.full_like(speed, np.pi))
+    momentum = 1j * from_nodes @ jax.lax.complex(*loads.momentum[0, :, 1])
     small = 1e-4 / hull.length_pp  # next to nothing, for strips that are dry or have no width
     inflow = (momentum + 1j * omega * small) / (linear + small)
 

@@ -6,17 +6,17 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Complex, Float
+from jaxtyping import Array, Float
 
 from diffsea.motions.equations import Radiation
 from diffsea.motions.flow import Flow
 from diffsea.numerics import safe
 from diffsea.numerics.quadrature import beyond
 from diffsea.numerics.replace import copied
-from diffsea.numerics.spline import apply_weights, spline_weights
+from diffsea.numerics.spline import spline_weights
 from diffsea.numerics.trig import cis, direction_cosines
 from diffsea.solvers.strip import assembly
-from diffsea.solvers.strip.strips import Strips, wave_loads
+from diffsea.solvers.strip.strips import Loads, Strips, wave_loads
 from diffsea.waves.dispersion import wave_number
 from diffsea.waves.encounter import encounter_frequency
 
@@ -38,25 +38,20 @@ class StripFlow(Flow):
         transom = np.asarray(self.strips.transom)[source] * np.diff(source, prepend=-1)
         return copied(self, strips=self.strips.picked(source, transom))
 
-    def loads(
-        self, omega: Array, speed: Array, heading: Array, band: Array | None = None
-    ) -> Complex[Array, "n 8 stations"]:
+    def loads(self, omega: Array, speed: Array, heading: Array, band: Array | None = None) -> Loads:
         """Each station's `wave_loads`. They have no resonance, so over a band a spline does."""
         if band is not None:
             knots, (low, high) = self.load_frequencies, jnp.sqrt(band)
-            coarse = self.loads(
-                (low + (high - low) * np.linspace(0, 1, knots)) ** 2, speed, heading
-            )
-            u = safe.divide(jnp.sqrt(omega) - low, high - low)
-            return apply_weights(spline_weights(u, knots), coarse)
+            nodes = (low + (high - low) * np.linspace(0, 1, knots)) ** 2
+            weights = spline_weights(safe.divide(jnp.sqrt(omega) - low, high - low), knots)
+            return Loads(*(jnp.tensordot(weights, a, 1) for a in self.loads(nodes, speed, heading)))
         encounter = encounter_frequency(omega, speed, heading, self.strips.g)
         flow_omega = encounter if self.theory == "stf" else omega
         return wave_loads(self.strips, omega, flow_omega, speed, direction_cosines(heading)[1])
 
     def _radiation(self, part: _Part, added_mass: Array, omega_e: Array, speed: Array) -> Radiation:
-        sums = assembly.sum_added_mass(part.x, part.transom, added_mass)
-        each = jax.vmap(assembly.radiation, in_axes=(0, None, 0, None))
-        return each(self.strips.at(sums, omega_e, speed), part.stern, omega_e, speed)
+        factors = assembly.sum_added_mass(*part, added_mass)
+        return assembly.radiation(self.strips.at(factors, omega_e, speed), omega_e, speed)
 
     @property
     def _whole(self) -> _Part:
@@ -83,11 +78,11 @@ class StripFlow(Flow):
         part = _Part(
             jnp.maximum(x, cut), jnp.where(cut > stern, at_cut, transom), jnp.maximum(stern, cut)
         )
-        loads = beyond(cut, x, self.loads(omega, speed, heading, band))
+        loads = Loads(*(beyond(cut, x, a) for a in self.loads(omega, speed, heading, band)))
         added_mass = beyond(cut, x, self.strips.added_mass.swapaxes(1, 2)).swapaxes(1, 2)
         force = _excitation(*part, loads, kappa, omega_e, speed)
         # They close the part with a face at the cut, on which no water presses.
-        face = jnp.where((cut > x[0]) & (cut <= x[-1]), loads[:, 1, 0] * cis(-kappa * cut), 0)
+        face = ((cut > x[0]) & (cut <= x[-1])) * loads.pressure[:, 1, 0] * cis(-kappa * cut)
         vertical = jnp.stack([force[:, 2], force[:, 4] - face], axis=1)
         return vertical, self._radiation(part, added_mass, omega_e, speed).vertical
 

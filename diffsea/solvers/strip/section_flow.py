@@ -9,6 +9,8 @@ fails at the sloshing frequencies of the section's interior. Demanding also that
 cancel at points on the interior waterplane, in the least-squares sense, removes those failures.
 """
 
+from functools import partial
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
@@ -24,13 +26,13 @@ from diffsea.numerics.trig import cos_sin
 _INTERIOR = (0.17, 0.53, 0.83)
 
 
-def _ends(values: Float[Array, "*rest nodes"], sign: int) -> Float[Array, "*rest panels"]:
-    """The value at each panel's end, plus `sign` times that at its start.
+_product = partial(jnp.tensordot, axes=1, precision="highest")
 
-    As a matrix product, because XLA would compute sliced values again for every use.
-    """
-    unit = np.eye(values.shape[-1])
-    return jnp.matmul(values, unit[:, 1:] + sign * unit[:, :-1], precision="highest")
+
+def _wave(k: Array, k_across: Array, y: Array, z: Array) -> tuple[Array, Array]:
+    """e^(kz) cos(k_across y) and e^(kz) sin(k_across y)."""
+    (cosine, sine), decay = cos_sin(k_across * y), jnp.exp(k * z)
+    return decay * cosine, decay * sine
 
 
 class Panels(eqx.Module):
@@ -48,17 +50,15 @@ class Panels(eqx.Module):
 
     def wave_means(self, k: Array, k_across: Array) -> tuple[Array, Array]:
         """Each panel's mean of e^(kz) cos(k_across y) and of e^(kz) sin(k_across y)."""
-        cosine, sine = cos_sin(k_across * self.y)
-        even, odd = jnp.exp(k * self.z) * cosine, jnp.exp(k * self.z) * sine
+        even, odd = _wave(k, k_across, self.y, self.z)
         a, b = k * jnp.diff(self.z), k_across * jnp.diff(self.y)
         # With δ = a + ib, the mean is the ends' difference / δ, or their sum · tanh(δ/2) / δ.
         small = a**2 + b**2 < 0.01
-        inverse = 1 / jnp.where(small, 1.0, a**2 + b**2)
-        p, q = a**2 - b**2, 2 * a * b
-        u = jnp.where(small, 1 / 2 - p / 24 + (p**2 - q**2) / 240, a * inverse)
-        v = jnp.where(small, -q / 24 + p * q / 120, -b * inverse)
-        even, odd = (jnp.where(small, _ends(part, 1), _ends(part, -1)) for part in (even, odd))
-        return u * even - v * odd, u * odd + v * even
+        p, q, square = a**2 - b**2, 2 * a * b, jnp.where(small, 1.0, a**2 + b**2)
+        u = jnp.where(small, 1 / 2 - p / 24 + (p**2 - q**2) / 240, a)
+        v = jnp.where(small, -q / 24 + p * q / 120, -b)
+        even, odd = (part[1:] + jnp.where(small, 1.0, -1.0) * part[:-1] for part in (even, odd))
+        return (u * even - v * odd) / square, (u * odd + v * even) / square
 
 
 class SectionFlow(eqx.Module):
@@ -69,52 +69,57 @@ class SectionFlow(eqx.Module):
     added_mass: Complex[Array, "frequencies 4"]
 
 
-def _influence(panels: Panels, y: Array, z: Array, k: Array) -> tuple[Array, Array]:
-    """Real parts of ∫ ∂G/∂n ds and ∫ G ds / length, as (frequency, point, panel)."""
-    dy, dz = jnp.diff(panels.y)[None], jnp.diff(panels.z)[None]
-    across = panels.y[None] - y[:, None]
+def _influence(panels: Panels, y: Array, z: Array, k: Array) -> Float[Array, "k points columns"]:
+    """The real parts of ∫ ∂G/∂n ds over each panel, and then of ∫ G n ds for each mode.
 
-    def rankine(up: Array) -> tuple[Array, Array, Array]:
+    A last column of zeros leaves room for the wave.
+    """
+    dy, dz, count = jnp.diff(panels.y)[None], jnp.diff(panels.z)[None], panels.y.size - 1
+    across, square = panels.y[None] - y[:, None], dy**2 + dz**2
+
+    def rankine(up: Array, angle: Array | None = None) -> tuple[Array, Array, Array]:
         log = jnp.log(across**2 + up**2) / 2
         a, b = across[:, :-1], up[:, :-1]
         along, normal = a * dy + b * dz, a * dz - b * dy
-        angle = jnp.arctan2(normal, a**2 + b**2 + along)
-        mean = log[:, 1:] - 1 + (along * jnp.diff(log) + normal * angle) / (dy**2 + dz**2)
-        return log, angle, mean
+        angle = jnp.arctan2(normal, a**2 + b**2 + along) if angle is None else angle
+        return log, angle, log[:, 1:] - 1 + (along * jnp.diff(log) + normal * angle) / square
 
     image_up = panels.z[None] + z[:, None]
+    bearing = jnp.arctan2(across, -image_up)
     _, angle, mean = rankine(panels.z[None] - z[:, None])
-    log, image_angle, image_mean = rankine(image_up)
+    log, image_angle, image_mean = rankine(image_up, jnp.diff(bearing))
     # A panel subtends no angle at its own midpoint; the identity's π goes in its place.
-    angle = jnp.where(np.eye(len(angle), angle.shape[1], dtype=bool), np.pi, angle)
+    angle = jnp.where(np.eye(len(angle), count, dtype=bool), np.pi, angle)
 
     def wave(k: Array) -> tuple[Array, Array]:
-        (c0, s0), (c1, s1) = cos_sin(k * y), cos_sin(k * panels.y)
-        e0, e1 = jnp.exp(k * z), jnp.exp(k * panels.z)
-        c0, s0, c1, s1 = (e0 * c0)[:, None], (e0 * s0)[:, None], (e1 * c1)[None], (e1 * s1)[None]
-        real, imaginary = source_integral(
-            (-k * image_up, k * across),
-            (log + jnp.log(k), jnp.arctan2(across, -image_up)),
+        c0, s0 = (part[:, None] for part in _wave(k, k, y, z))
+        c1, s1 = (part[None] for part in _wave(k, k, panels.y, panels.z))
+        return source_integral(
+            (-(k * panels.z)[None] - (k * z)[:, None], (k * panels.y)[None] - (k * y)[:, None]),
+            (log + jnp.log(k), bearing),
             (c0 * c1 + s0 * s1, s0 * c1 - c0 * s1),
         )
-        real, imaginary = _ends(real, -1), _ends(imaginary, -1)
-        single = 2 * (imaginary * dy - real * dz) / (k * (dy**2 + dz**2))
-        return angle + image_angle - 2 * imaginary, mean - image_mean + single
 
-    return jax.vmap(wave)(k)
+    # These take each panel's two integrals to the columns, and the nodes' values to the panels.
+    double, single = np.eye(count, count + 4), jnp.pad(panels.normals.T, [(0, 0), (count, 1)])
+    ends = 2 * np.diff(np.eye(count + 1), axis=1)
+    rigid = _product(angle + image_angle, double) + _product(mean - image_mean, single)
+    real, imaginary = jax.vmap(wave)(k)
+    waves = _product(imaginary, _product(ends * dy / square, single) - ends @ double)
+    waves -= _product(real, _product(ends * dz / square, single))
+    return (
+        rigid[None] + waves * jnp.where(double.sum(axis=0)[None] > 0, 1.0, 1 / k[:, None])[:, None]
+    )
 
 
-def _solve(
-    double: Array, source: Array, wave: Array, flux: Array, haskind: Array
-) -> tuple[Array, Array]:
-    """Least squares for (double + 4πi wave ⊗ flux) φ = source + 4πi wave ⊗ haskind.
+def _solve(columns: Array, flux: Array, haskind: Array) -> tuple[Array, Array]:
+    """Least squares for (double + i wave ⊗ flux) φ = source + i wave ⊗ haskind.
 
-    Returns φ and the radiated wave's amplitude function. The normal equations are real but for a
-    term of rank two, so one real solve and a 2 × 2 correction do (Woodbury's identity).
+    `columns` holds those of double, then of source, then the wave. Returns φ and the radiated
+    wave's amplitude function. The normal equations are real but for a term of rank two, so one
+    real solve and a 2 × 2 correction do (Woodbury's identity).
     """
-    n = flux.size
-    columns = jnp.concatenate([double, source, 4 * np.pi * wave[:, None]], axis=1)
-    gram = columns.T @ columns
+    n, gram = flux.size, columns.T @ columns
     overlap = gram[-1, :n]
     normal = gram[:-1, :n] + gram[-1, -1] * jnp.outer(jnp.concatenate([flux, haskind]), flux)
     ends = jnp.stack([overlap, flux])
@@ -140,47 +145,37 @@ def solve_section(panels: Panels, k: Float[Array, " frequencies"]) -> SectionFlo
     slenderness = (jnp.mean(y**2) / 2e-3**2) ** 2
     weight = jnp.where(present, slenderness / (1 + slenderness), 0.0)
     # Keep the panels off the centre plane and the surface, where they would meet their images.
-    y = jnp.sqrt(y**2 + 1e-3**2).at[0].set(0.0)
+    y = jnp.sqrt(y**2 + 1e-3**2) * (np.arange(y.size) > 0)
     z = jnp.concatenate([-jnp.sqrt(z[:-1] ** 2 + 1e-4**2), z[-1:]])
     unit, k = Panels(y, z), k * scale
 
     at_y = jnp.concatenate([(y[1:] + y[:-1]) / 2, np.array(_INTERIOR) * y[-1]])
     at_z = jnp.concatenate([(z[1:] + z[:-1]) / 2, np.zeros(len(_INTERIOR))])
-    double, single = _influence(unit, jnp.concatenate([at_y, -at_y]), jnp.tile(at_z, 2), k)
-    row, column = np.array([0, 1, 2, 0]), np.array([0, 1, 2, 2])
+    influence = _influence(unit, jnp.concatenate([at_y, -at_y]), jnp.tile(at_z, 2), k)
     normals, points = unit.normals, at_y.size
 
-    def at_frequency(k: Array, double: Array, single: Array) -> tuple[Array, Array]:
+    def at_frequency(k: Array, influence: Array) -> tuple[Array, Array]:
         # Sloshing starts near k b = π/2. A bulb has no waterplane, and no need of the extra rows.
         sloshing = (k * y[-1]) ** 2 / (1 + (k * y[-1]) ** 2) * jnp.exp(z[-1] / y[-1])
         rows = jnp.where(np.arange(points) < y.size - 1, 1.0, sloshing)
-        even, odd = unit.wave_means(k, k)
-        cosine, sine = cos_sin(k * at_y)
+        means, waves = jnp.stack(unit.wave_means(k, k)), jnp.stack(_wave(k, k, at_y, at_z))
 
-        def part(sign: int, n: Array, wave: Array, mean: Array, flux: Array) -> tuple[Array, Array]:
-            source = jnp.sum((single[:points] + sign * single[points:])[:, None] * n[None], axis=2)
-            return _solve(
-                rows[:, None] * (double[:points] + sign * double[points:]),
-                rows[:, None] * source,
-                rows * jnp.exp(k * at_z) * wave,
-                k * flux,
-                jnp.sum(n * mean[None], axis=1),
-            )
+        def part(sign: Array, wave: Array, mean: Array, other: Array) -> tuple[Array, Array]:
+            columns = influence[:points] + sign * influence[points:]
+            columns += jnp.outer(wave, 4 * np.pi * np.eye(len(columns.T))[-1])
+            flux = k * (normals[1] * mean - sign * normals[0] * other)
+            return _solve(rows[:, None] * columns, flux, normals @ mean)
 
-        heave, heave_wave = part(
-            1, normals[1:2], cosine, even, normals[1] * even - normals[0] * odd
-        )
-        side, side_wave = part(-1, normals[::2], sine, odd, normals[1] * odd + normals[0] * even)
-        potential = jnp.stack([side[0], heave[0], side[1]])
-        radiated = jnp.stack([side_wave[0], heave_wave[0], side_wave[1]])
-        pressure = potential.real[row] * normals[column] + potential.real[column] * normals[row]
-        # Damping from the radiated waves cannot go negative, as that from the pressure can.
-        damping = (radiated[row] * radiated[column].conj()).real
-        return potential, jax.lax.complex(-pressure.sum(axis=1), -damping)
+        # Heave is even in y, and sway and roll are odd. One batch solves both symmetries.
+        found = jax.vmap(part)(jnp.array([1.0, -1.0]), waves, means, means[::-1])
+        return jax.tree.map(lambda a: jnp.stack([a[1, 0], a[0, 1], a[1, 2]]), found)
 
-    potential, added_mass = jax.vmap(at_frequency)(k, double, single)
+    potential, radiated = jax.vmap(at_frequency)(k, influence)
     size = jnp.stack([scale, scale, scale**2])
-    return SectionFlow(
-        potential=potential * (weight * size)[None, :, None],
-        added_mass=added_mass * (weight * size[row] * size[column])[None],
-    )
+    pressure = jnp.einsum("fip,jp->fij", potential.real, normals)
+    # Damping from the radiated waves cannot go negative, as that from the pressure can.
+    damping = (radiated[:, :, None] * radiated[:, None].conj()).real
+    matrix = -jax.lax.complex(pressure + pressure.swapaxes(1, 2), damping)
+    matrix *= (weight * jnp.outer(size, size))[None]
+    added_mass = jnp.stack([matrix[:, i, j] for i, j in ((0, 0), (1, 1), (2, 2), (0, 2))], axis=1)
+    return SectionFlow(potential * (weight * size)[None, :, None], added_mass)

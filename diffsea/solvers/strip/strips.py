@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import equinox as eqx
 import jax
@@ -97,7 +98,7 @@ def solve_strips(ship: Ship, *, panel_count: int, frequencies: int) -> Strips:
     standard = ship._measured()
     panels, size, k = _panels(standard, count=panel_count, frequencies=frequencies)
     if not isinstance(standard.hull, Padded):
-        return _about_gravity(ship, panels, size, _flows(k, panels))
+        return _about_gravity(standard, panels, size, _flows(k, panels))
     own = originals(source := standard.hull.source[0])
     flow = stages.in_blocks(partial(_flows, k), batching.take(panels, own), _AT_ONCE, axis=1)
     strips = _about_gravity(standard, panels, size, batching.take(flow, source, 1))
@@ -128,25 +129,33 @@ def _about_gravity(ship: Ship, panels: Panels, size: Array, flow: SectionFlow) -
     )
 
 
+class Loads(NamedTuple):
+    """Loads per metre of length and of wave amplitude, against the wave's phase at each station.
+
+    `pressure` is the undisturbed wave's (Froude–Krylov): its sum over the section, whose gradient
+    is the surge force; that sum's moment about the centre of gravity; sway, heave and roll.
+    `momentum` has the real and imaginary parts of the sway, heave and roll momentum whose rate of
+    change is the diffraction force. The arrays are real, since XLA does not vectorise complex
+    arithmetic: the pressure's sway and roll, and the momentum's heave, lack a factor i.
+    """
+
+    pressure: Float[Array, "*n 5 stations"]
+    momentum: Float[Array, "*n 2 3 stations"]
+
+
 def wave_loads(
     strips: Strips,
     omega: Float[Array, " n"],
     flow_omega: Array,
     speed: Array,
     sin: Array,
-) -> Complex[Array, "n 8 stations"]:
-    """Loads per metre of length and of wave amplitude, in phase with the wave at each station.
-
-    The first five are the undisturbed wave's (Froude–Krylov): its pressure summed over the section,
-    whose gradient is the surge force; that sum's moment about the centre of gravity; sway, heave
-    and roll. The last three are the sway, heave and roll momentum whose rate of change is the
-    diffraction force, by Haskind's relation with potentials at `flow_omega`.
-    """
+) -> Loads:
+    """The `Loads` at each `omega`, by Haskind's relation with potentials at `flow_omega`."""
     room = _PAIRS // (strips.panels.y.size + strips.potential[..., 0].size)
     if omega.size > max(room, 1):
 
-        def one(omega: Array, flow_omega: Array) -> Array:
-            return wave_loads(strips, omega[None], flow_omega[None], speed, sin)[0]
+        def one(omega: Array, flow_omega: Array) -> Loads:
+            return batching.take(wave_loads(strips, omega[None], flow_omega[None], speed, sin), 0)
 
         return chunked_map(one, omega, flow_omega, chunk=room)
 
@@ -160,11 +169,13 @@ def wave_loads(
         roll = (n4 + strips.height * n2) * odd - lever * (n2 * odd - sin * n3 * even)
         across = k * sin * y
         small = jnp.abs(across) < 1e-3
-        sinc = jnp.where(small, 1 - across**2 / 6, cos_sin(across)[1] / jnp.where(small, 1, across))
+        sinc = jnp.where(small, 1 - across**2 / 6, cos_sin(across)[1]) / jnp.where(small, 1, across)
         surge = y * sinc * jnp.exp(k * z) * n2
         pressure = [surge, surge * (z - strips.height), n2 * odd, -n3 * even, roll]
-        vertical, lateral = n3 * even - sin * n2 * odd, n3 * odd + sin * n2 * even
-        return jnp.stack([part.sum() for part in pressure]), jnp.stack([lateral, vertical, lateral])
+        # The wave's flow through each panel: its part that is even in y for heave, else the odd.
+        heaves, a, b = np.array([[False], [True], [False]]), n3[None], (sin * n2)[None]
+        inflow = jnp.where(heaves, a, b) * even[None] + jnp.where(heaves, -b, a) * odd[None]
+        return jnp.stack([part.sum() for part in pressure]), inflow
 
     along = jax.vmap(station, in_axes=(0, None), out_axes=1)
     pressure, inflow = jax.vmap(along, in_axes=(None, 0))(strips.panels, omega)
@@ -173,10 +184,7 @@ def wave_loads(
     # Summing over the panels before interpolating leaves far less to interpolate.
     parts = jnp.stack([strips.potential.real, strips.potential.imag])
     weights, sign = strips.interpolation(flow_omega, speed)
-    real, imaginary = jnp.einsum(
-        "nf,ncfms->cnms", weights, jnp.einsum("cfsmp,nmsp->ncfms", parts, inflow)
-    )
-    flux = jax.lax.complex(real, sign[:, None, None] * imaginary)
-    momentum = -2 * strips.rho * omega[:, None, None] * flux
-    phases = np.array([1, 1, 1j, 1, 1j, 1, 1j, 1])
-    return jnp.concatenate([froude_krylov, momentum], axis=1) * phases[None, :, None]
+    flux = jnp.einsum("nmscf,nf->nmsc", jnp.einsum("cfsmp,nmsp->nmscf", parts, inflow), weights)
+    flux = jnp.moveaxis(flux, 3, 1)
+    scale = -2 * strips.rho * omega[:, None] * jnp.where(np.array([[0, 1]]), sign[:, None], 1.0)
+    return Loads(froude_krylov, scale[..., None, None] * flux)
