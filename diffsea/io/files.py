@@ -1,6 +1,7 @@
-"""Reading text as people save it, and writing results so that nothing is lost."""
+"""Reading files as people save them, and writing results so that nothing is lost."""
 
 import gzip
+import io
 import json
 import math
 import os
@@ -12,18 +13,36 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import chardet
 
 from diffsea import sizes
-from diffsea.errors import InputError
+from diffsea.errors import InputError, RangeWarning, located
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 PathLike = str | os.PathLike[str]
 FORMAT = 1  # of the results, in JSON or NetCDF
 MAX_BYTES = sizes.most("megabytes") << 20
 # A few signs such as ° among numbers cannot tell code pages apart, so it is the Western one.
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+
+
+def line_error(path: PathLike, line: int, message: str) -> InputError:
+    return InputError(f"{path}, line {line}: {message}")
+
+
+@contextmanager
+def parsing(fault: str, remedy: str) -> Iterator[None]:
+    """Turn whatever a parser raises on a damaged file into an input error."""
+    try:
+        yield
+    except (InputError, RangeWarning):  # a warning is raised if the filters say so
+        raise
+    except Exception as error:
+        raise InputError(f"{fault} ({str(error)[:150]}). {remedy}") from None
 
 
 def ending(path: PathLike) -> str:
@@ -78,6 +97,22 @@ def read_text(path: PathLike) -> str:
     return text
 
 
+def is_netcdf(path: PathLike) -> bool:
+    return read_bytes(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def open_netcdf(path: PathLike) -> "Dataset":
+    import xarray
+
+    raw = read_bytes(path)
+    engine = "scipy" if raw.startswith(b"CDF") else "h5netcdf"
+    with located(path), parsing("not a NetCDF file that can be read", "Export it again."):
+        dataset = xarray.open_dataset(io.BytesIO(raw), engine=engine, decode_timedelta=False)
+        with dataset:
+            sizes.check(netcdf=dataset.nbytes / 2**20)
+            return dataset.load()
+
+
 def protect(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
     """Refuse, before any work is done, outputs that would replace an input or cannot be written."""
     sources = [source for source in map(Path, inputs) if source.exists()]
@@ -107,6 +142,11 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike], *suffixes: s
         check_suffix(path, *suffixes)
 
 
+def write_error(path: PathLike, error: OSError) -> InputError:
+    cause = error.strerror or error
+    return InputError(f"{path}: cannot write: {cause}. Free space, or write elsewhere.")
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A scratch file that takes the place of `path`, with its mode, once it is complete."""
@@ -132,10 +172,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
                 f"The new file is kept as {kept.name}."
             ) from None
     except OSError as error:
-        cause = error.strerror or error
-        raise InputError(
-            f"{target}: cannot write: {cause}. Free space, or write elsewhere."
-        ) from None
+        raise write_error(target, error) from None
     finally:
         if scratch.exists():
             scratch.unlink()

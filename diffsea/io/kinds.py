@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike, ending
-from diffsea.io.netcdf import is_netcdf, open_netcdf
+from diffsea.io.files import PathLike, ending, is_netcdf, open_netcdf
 from diffsea.io.raos import netcdf, tables
 from diffsea.io.raos.formats import program_reader
 from diffsea.io.seas import listings, matrices, spectra

@@ -11,7 +11,7 @@ from pathlib import Path
 import filelock
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike, replacing
+from diffsea.io.files import PathLike, replacing, write_error
 
 
 @contextmanager
@@ -91,9 +91,7 @@ def replacing_together(
     except InputError as error:
         raise InputError(str(error).replace(str(new), str(folder))) from None
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write: {error.strerror or error}. Free space, or write elsewhere."
-        ) from None
+        raise write_error(folder, error) from None
     finally:
         shutil.rmtree(new, ignore_errors=True)
         with suppress(OSError):  # it stays if it holds files that could not be put back

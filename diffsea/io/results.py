@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from diffsea.io.files import FORMAT, PathLike, check_suffix, replacing
 if TYPE_CHECKING:
     import xarray
 
+Columns = dict[str, np.ndarray]
 RAO_COLUMNS = ("speed_m_s", "heading_deg", "omega_rad_s", "dof", "amplitude", "phase_deg")
+RAO_AXES = ("speed_m_s", "heading_deg", "dof", "omega_rad_s")
 
 
 def _as_text(cell: Any) -> Any:
@@ -41,18 +43,12 @@ def write_netcdf(path: PathLike, dataset: "xarray.Dataset", content: str) -> Non
 
 def rao_rows(axes: dict[str, Any], raos: np.ndarray) -> list[tuple]:
     """One row for each entry of `raos`, whose axes are speed, heading, dof and frequency."""
-    speeds, headings, omega, dofs = (np.asarray(axes[name]).tolist() for name in RAO_COLUMNS[:4])
-    amplitude, phase = np.abs(raos), np.degrees(np.angle(raos + 0.0))
+    labels = product(*(np.asarray(axes[name]).tolist() for name in RAO_AXES))
+    amplitudes, phases = np.abs(raos).flat, np.degrees(np.angle(raos + 0.0)).flat
+    entries = zip(labels, amplitudes, phases, strict=True)
     return [
-        (
-            speeds[s],
-            headings[h],
-            omega[w],
-            dofs[d],
-            float(amplitude[s, h, d, w]),
-            float(phase[s, h, d, w]),
-        )
-        for s, h, d, w in np.ndindex(raos.shape)
+        (speed, heading, omega, dof, float(amplitude), float(phase))
+        for (speed, heading, dof, omega), amplitude, phase in entries
     ]
 
 
@@ -61,22 +57,17 @@ def write_raos(path: PathLike, axes: dict[str, Any], raos: np.ndarray) -> None:
         return write_csv(path, RAO_COLUMNS, rao_rows(axes, raos))
     import xarray
 
-    dimensions = ("speed_m_s", "heading_deg", "dof", "omega_rad_s")
     variables = {
-        "amplitude": (dimensions, np.abs(raos), {"units": "m/m, rad/m or N m/m"}),
-        "phase_deg": (dimensions, np.degrees(np.angle(raos + 0.0)), {"units": "degree"}),
+        "amplitude": (RAO_AXES, np.abs(raos), {"units": "m/m, rad/m or N m/m"}),
+        "phase_deg": (RAO_AXES, np.degrees(np.angle(raos + 0.0)), {"units": "degree"}),
     }
     write_netcdf(path, xarray.Dataset(variables, axes), "diffsea RAOs")
 
 
-def write_histories(
-    path: PathLike, blocks: Iterable[tuple[float, float, dict[str, np.ndarray]]]
-) -> None:
+def write_histories(path: PathLike, blocks: Iterable[tuple[float, float, Columns]]) -> None:
     """Blocks of columns, each with its speed and heading. CSV is written as they come."""
 
-    def labelled(
-        speed: float, heading: float, columns: dict[str, np.ndarray]
-    ) -> dict[str, np.ndarray]:
+    def labelled(speed: float, heading: float, columns: Columns) -> Columns:
         ones = np.ones_like(columns["time_s"])
         condition = {"speed_m_s": speed * ones, "heading_deg": heading * ones}
         return condition | {

@@ -101,8 +101,7 @@ def port_side(
     """
     notes: list[str] = []
     order = _order(corners, keys, usual_up, notes)
-    upwards = -1 if "-" in (keys.up_axis or "") else 1
-    corners = corners[:, :, order] * [1, 1, upwards] - [0.0, keys.centreline or 0.0, 0.0]
+    corners = corners[:, :, order] * [1, 1, keys.upwards] - [0.0, keys.centreline or 0.0, 0.0]
     x, y, _ = corners.reshape(-1, 3).T
     side, middle = given_side(y), (y.min() + y.max()) / 2 + (keys.centreline or 0.0)
     for end in (x > x.max() - 0.02 * np.ptp(x), x < x.min() + 0.02 * np.ptp(x)):
@@ -118,5 +117,5 @@ def port_side(
         )
     axes = np.eye(4)[[*order, 3]]
     axes[1, 3] = -(keys.centreline or 0.0)
-    axes *= np.c_[[1, side or 1, upwards, 1]]
+    axes *= np.c_[[1, side or 1, keys.upwards, 1]]
     return corners * [1, side or 1, 1], axes, not side, notes

@@ -6,6 +6,7 @@ from collections.abc import Sized
 import numpy as np
 
 from diffsea.errors import InputError
+from diffsea.io.files import line_error
 from diffsea.io.hulls.grids import BLANKS, Axis, axis_of, grid_rows
 from diffsea.io.hulls.point_tables import X_NAMES
 from diffsea.io.hulls.stations import FileKeys, Stations, fits
@@ -51,11 +52,9 @@ def _positions(
     positions = axis.values * (spacing or (LENGTHS[axis.unit] if axis.unit else metres))
     for i in np.flatnonzero(np.isnan(positions)).tolist():
         if not (length_pp and name == "station" and axis.cells[i].upper() in ("FP", "F.P.")):
-            raise table.fail(
-                Row(axis.lines[i], []),
-                f"the {name} '{axis.cells[i][:40]}' has no number. Correct or remove it, or set "
-                f"{name}s to their positions in metres.",
-            )
+            cause = f"the {name} '{axis.cells[i][:40]}' has no number"
+            remedy = f"Correct or remove it, or set {name}s to their positions in metres"
+            raise line_error(table.path, axis.lines[i], f"{cause}. {remedy}.")
         positions[i] = length_pp
     return positions
 
@@ -194,11 +193,8 @@ def read_classic(table: TextTable, keys: FileKeys, length_pp: float | None) -> S
     metres = LENGTHS[unit or keys.units or "m"]
     by_row = _rows_are_stations(down, across, keys, length_pp)
     along, up, y = (down, across, y) if by_row else (across, down, y.T)
-    if (
-        labels
-        and along.word != "s"
-        and (not length_pp or fits(along.span * LENGTHS[labels], length_pp))
-    ):
+    are_lengths = labels and (not length_pp or fits(along.span * LENGTHS[labels], length_pp))
+    if are_lengths and along.word != "s":
         along, up = along._replace(unit=along.unit or labels), up._replace(unit=up.unit or labels)
     if labelled:
         _check_spacings(along, up, keys, length_pp)
@@ -207,7 +203,7 @@ def read_classic(table: TextTable, keys: FileKeys, length_pp: float | None) -> S
     notes.append(f"Each {'row' if by_row else 'column'} is taken as a station (rows).")
     if z.size < y.shape[1]:
         notes.append(f"Only the first {z.size} of {y.shape[1]} waterlines are used.")
-    z = -z if keys.up_axis == "-z" else z
+    z = keys.upwards * z
     y, z = y[:, np.argsort(z)], np.sort(z)
     widest = np.nan_to_num(y).max()
     if not keys.half_beam and 0.99 < widest <= 1.01 and np.ptp(x) > 25 * metres:
@@ -218,14 +214,12 @@ def read_classic(table: TextTable, keys: FileKeys, length_pp: float | None) -> S
     if holes.size:
         row = rows[min(holes[0, 0] if by_row else holes[0, 1] + 1, len(rows) - 1)]
         raise table.fail(row, "a half-breadth is missing in the ship's side. Fill it in.")
-    y = y * (keys.half_beam / metres if keys.half_beam else 1.0)
+    breadth = keys.half_beam / metres if keys.half_beam else 1.0
+    y = y * breadth
     contours = [_contour(row, z / metres) for row in y]
     if deck is not None:
-        size = [
-            keys.half_beam / metres if keys.half_beam else 1.0,
-            -1 if keys.up_axis == "-z" else 1,
-        ]
-        contours = [_to_deck(c, edge) for c, edge in zip(contours, deck * size, strict=True)]
+        deck = deck * [breadth, keys.upwards]
+        contours = [_to_deck(c, edge) for c, edge in zip(contours, deck, strict=True)]
     if keys.cuts != "fixed":
         _keep_stems(contours, y, x, z / metres)
     return Stations(x / metres, contours, unit, notes=notes)

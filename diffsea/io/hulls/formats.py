@@ -48,8 +48,7 @@ _TABLES = {"points": point_tables.read_long, "table": classic_tables.read_classi
 _ONLY_FOR = {
     ("rows", "waterlines", "waterline_spacing"): {"table"},
     ("sheet", "station_spacing", "half_beam"): set(_TABLES),
-    ("stations",): set(FORMATS) - {"points", *_SECTIONS},
-    ("cuts",): set(FORMATS) - {"points", *_SECTIONS},
+    ("stations", "cuts"): set(FORMATS) - {"points", *_SECTIONS},
     ("centreline",): set(FORMATS) - {"table"},
 }
 
@@ -90,8 +89,8 @@ def _refuse(other: str | None) -> None:
         raise InputError(f"this is no hull: it holds {kinds.OTHER_KINDS[other]}.")
 
 
-def _cut(path: PathLike, kind: str, keys: FileKeys) -> tuple[Stations, tuple[int, ...]]:
-    """Those of a mesh or of surfaces, and the numbers of the triangles or faces left out."""
+def _cut(path: PathLike, kind: str, keys: FileKeys) -> Stations:
+    """The stations of a mesh or of CAD surfaces."""
     unit: str | None
     if from_cad := kind in cad.ENDINGS:
         faces, unit, hidden = read_surfaces(path, kind)
@@ -111,13 +110,12 @@ def _cut(path: PathLike, kind: str, keys: FileKeys) -> tuple[Stations, tuple[int
         read.notes.append("What the file hides or blanks is left out.")
     if planes.any():
         read.notes.append("Flat rectangles that stand clear of the hull are left out.")
-    return read, tuple(np.unique(owners[planes]).tolist())
+        read.left_out = tuple(np.unique(owners[planes]).tolist())
+    return read
 
 
-def _stations(
-    path: PathLike, keys: FileKeys, length_pp: float | None
-) -> tuple[str, Stations, tuple[int, ...]]:
-    kind, left_out = keys.file_format or named_format(path), tuple[int, ...]()
+def _stations(path: PathLike, keys: FileKeys, length_pp: float | None) -> tuple[str, Stations]:
+    kind = keys.file_format or named_format(path)
     if kind is None:
         _refuse(kinds.own_format_kind(path))
     if kind is None or kind in _TABLES:
@@ -138,11 +136,11 @@ def _stations(
     elif kind in _SECTIONS:
         read = _SECTIONS[kind](path, keys)
     else:
-        read, left_out = _cut(path, kind, keys)
+        read = _cut(path, kind, keys)
     # PDSTRIP's reader tells which way is up by itself.
     if keys.up_axis == "-z" and kind in ("points", "mgf", "gf"):
         read.contours = [rising(contour * [1, -1]) for contour in read.contours]
-    return kind, read, left_out
+    return kind, read
 
 
 def load_hull(path: PathLike, *, length_pp: float | None = None, **keys: Any) -> HullFile:
@@ -155,12 +153,13 @@ def load_hull(path: PathLike, *, length_pp: float | None = None, **keys: Any) ->
     with located(path):
         given = FileKeys(**keys)
         unscaled = length_pp and length_pp / (given.file_scale or 1.0)
-        kind, read, left_out = _stations(path, given, unscaled)
+        kind, read = _stations(path, given, unscaled)
         hull, found = place(read, given, length_pp)
+    parent = None
     if "frame" in found:
         file, frame, top = Path(path).absolute(), found.pop("frame"), found.get("draft")
-        found["parent"] = Parent(hull, file, kind, digest(file), frame, read.whole, left_out, top)
-    return HullFile(hull, FORMATS[kind], notes=read.notes, **found)
+        parent = Parent(hull, file, kind, digest(file), frame, read.whole, read.left_out, top)
+    return HullFile(hull, FORMATS[kind], notes=read.notes, parent=parent, **found)
 
 
 def noted_hull(path: PathLike, **keys: Any) -> HullFile:

@@ -8,7 +8,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike, opening, read_bytes, read_text
+from diffsea.io.files import PathLike, opening, parsing, read_bytes, read_text
 from diffsea.io.hulls.section_files import Records
 
 
@@ -47,9 +47,8 @@ def read_gdf(path: PathLike) -> tuple[np.ndarray, str | None]:
     words = file.words("the number of panels")
     if len(words) > 1 and words[1].lstrip("-").isdigit() and words[1] != "0":
         raise file.fail("these are higher-order patches. Export low-order panels.")
-    count = file.count(
-        file.number(words[0], "NPAN"), "the number of panels", sizes.most("triangles") // 2
-    )
+    most = sizes.most("triangles") // 2
+    count = file.count(file.number(words[0], "NPAN"), "the number of panels", most)
     panels = np.reshape(file.numbers(12 * count, f"the vertices of {count} panels"), (-1, 4, 3))
     corners = _halved(panels)
     if mirrored == 1:
@@ -114,7 +113,7 @@ def _read_by_trimesh(path: PathLike, kind: str) -> np.ndarray:
     import trimesh
 
     raw, count = read_bytes(path), None
-    try:
+    with parsing("The mesh cannot be read", "Export it again, whole."):
         if kind == "obj":
             text, count = _plain_obj(path)
             raw = text.encode()
@@ -126,10 +125,6 @@ def _read_by_trimesh(path: PathLike, kind: str) -> np.ndarray:
         sizes.check(triangles=len(raw) // 50 - 1 if kind == "stl" and not count else count or 0)
         mesh = trimesh.load_mesh(io.BytesIO(raw), kind, process=False, maintain_order=True)
         corners = np.asarray(mesh.triangles, float).reshape(len(mesh.faces), 3, 3)
-    except InputError:
-        raise
-    except Exception as error:  # its parsers raise whatever they meet
-        raise InputError(f"The mesh cannot be read ({error}). Export it again, whole.") from None
     sizes.check(triangles=len(corners))
     used = kind != "obj" or np.unique(mesh.faces).size >= 0.9 * len(mesh.vertices)
     if not (used and 0 < len(corners) == (count or len(corners))):

@@ -46,16 +46,11 @@ def is_long(table: TextTable) -> bool:
 def read_long(table: TextTable, keys: FileKeys, length_pp: float | None) -> Stations:
     names, notes = _names(table), []
     numbered = bool(names & set(STATION_NAMES)) and not names & set(X_NAMES)
-    wanted: dict[str, tuple[str, ...]] = {
-        "x": STATION_NAMES if numbered else X_NAMES,
-        "y": _Y,
-        "z": _Z,
-    }
+    wanted = {"x": STATION_NAMES if numbered else X_NAMES, "y": _Y, "z": _Z}
     if not names:
         counted = len(table.rows[-1].cells) == 4
-        notes.append(
-            f"There is no header: the columns are taken as {'station, ' * counted}x, y, z."
-        )
+        order = "station, x, y, z" if counted else "x, y, z"
+        notes.append(f"There is no header: the columns are taken as {order}.")
         if counted:
             rows = [Row(r.line, r.cells[1:] or r.cells) for r in table.rows if not is_comment(r)]
             table = replace(table, rows=rows)

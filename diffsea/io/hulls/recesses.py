@@ -10,7 +10,7 @@ _CRACK = 0.005  # of the hull's size
 _PLATE = 0.02  # of the hull's size. A wall no thicker, such as a bulwark or a rudder, is left out.
 
 
-def _roof_and_floor(segments: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def roof_and_floor(segments: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The highest and the lowest surface at each half-breadth, or ∓inf if there is none."""
     (y0, z0), (y1, z1) = segments.transpose(1, 2, 0)
     over = (np.minimum(y0, y1) <= y[:, None]) & (y[:, None] < np.maximum(y0, y1))
@@ -20,7 +20,7 @@ def _roof_and_floor(segments: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np
 
 def has_deck(segments: np.ndarray, half_depth: float) -> bool:
     """Whether a surface covers the section above half its depth."""
-    roof, _ = _roof_and_floor(segments, segments[:, :, 0].max() * np.array([0.13, 0.41, 0.67]))
+    roof, _ = roof_and_floor(segments, segments[:, :, 0].max() * np.array([0.13, 0.41, 0.67]))
     return bool((roof > half_depth).any())
 
 
@@ -46,7 +46,7 @@ def _without_well(
     y = np.c_[edges[:-1] + 1e-6 * size, edges[1:] - 1e-6 * size][wide].ravel()
     if not y.size:
         return contour
-    roof, floor = _roof_and_floor(segments, y)
+    roof, floor = roof_and_floor(segments, y)
     # In a mesh with no deck, the highest surface may be the shell, with water beneath it.
     beneath = np.interp(roof - 1e-3 * size, np.maximum.accumulate(contour[:, 1]), contour[:, 0])
     solid = (beneath > y - 1e-5 * size) & (roof > max(deepest, contour[0, 1]))

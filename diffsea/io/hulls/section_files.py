@@ -8,7 +8,7 @@ import numpy as np
 from diffsea import sizes
 from diffsea.errors import InputError
 from diffsea.hull.geometry.offsets import Hull
-from diffsea.io.files import PathLike, read_text
+from diffsea.io.files import PathLike, line_error, read_text
 from diffsea.io.hulls.contours import port_halves, without_decks
 from diffsea.io.hulls.stations import FileKeys, Stations
 from diffsea.io.tables.table import is_number
@@ -25,7 +25,7 @@ class Records:
         self.path, self.lines, self.at = path, text.rstrip().split("\n"), 0
 
     def fail(self, message: str) -> InputError:
-        return InputError(f"{self.path}, line {self.at}: {message}")
+        return line_error(self.path, self.at, message)
 
     @property
     def done(self) -> bool:
@@ -238,13 +238,13 @@ def read_ghs(path: PathLike, keys: FileKeys) -> Stations:
                     raise file.fail(f"no component is called '{component[:40]}'. Define it above.")
                 if kind == 1:
                     displacing.append(component)
-    sizes = {
+    boxes = {
         shape: np.ptp(x) * np.ptp(np.concatenate(contours), axis=0).prod()
         for shape, (x, contours) in shapes.items()
     }
     if not (solid := [c for c in displacing if components[c][1] > 0]):
         raise file.fail("no part displaces water. Add the hull as a part of type 1.")
-    main = max(solid, key=lambda component: sizes[components[component][0]])
+    main = max(solid, key=lambda component: boxes[components[component][0]])
     shape, _, shift = components[main]
     x, contours = shapes[shape]
     read = Stations(x + shift[0], [], "ft", x_direction="aft")

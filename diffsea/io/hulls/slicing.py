@@ -17,7 +17,7 @@ from diffsea.io.hulls.axes import port_side
 from diffsea.io.hulls.contours import thinned, without_decks
 from diffsea.io.hulls.meshes import segments_at
 from diffsea.io.hulls.plausible import check_monohull, layer_areas, likely_waterlines
-from diffsea.io.hulls.recesses import has_deck, without_recesses
+from diffsea.io.hulls.recesses import has_deck, roof_and_floor, without_recesses
 from diffsea.io.hulls.stations import FileKeys, Stations
 
 # For each choice of `cuts`: their number, and the points on each.
@@ -68,12 +68,9 @@ def _open_beneath(segments: np.ndarray, contour: np.ndarray) -> float:
     """The area within the contour that lies below all the shell: the water between two hulls."""
     if len(contour) < 2 or not (widest := contour[:, 0].max()):
         return 0.0
-    y = (widest * (np.arange(40) + 0.5) / 40)[:, None]
-    (y0, z0), (y1, z1) = segments.transpose(1, 2, 0)
-    over = (np.minimum(y0, y1) <= y) & (y < np.maximum(y0, y1))
-    heights = z0 + (z1 - z0) * (y - y0) / np.where(y1 == y0, 1.0, y1 - y0)
-    shell = np.where(over, heights, contour[-1, 1]).min(axis=1)
-    filled = contour[np.argmax(contour[:, 0] >= y, axis=1), 1]
+    y = widest * (np.arange(40) + 0.5) / 40
+    shell = np.minimum(roof_and_floor(segments, y)[1], contour[-1, 1])
+    filled = contour[np.argmax(contour[:, 0] >= y[:, None], axis=1), 1]
     return float(np.maximum(shell - filled, 0).mean() * widest)
 
 

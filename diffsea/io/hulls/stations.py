@@ -63,19 +63,20 @@ class FileKeys:
                     raise InputError(f"has_deck is {value}. Give true or false.")
             elif key not in ("file_format", "sheet"):
                 array, listed = np.asarray(value), key in ("stations", "waterlines")
-                if (
-                    array.dtype.kind not in "iuf"
-                    or array.ndim > listed
-                    or not (abs(array) < 1e12).all()
-                ):
-                    raise InputError(
-                        f"{key} is {value}. Give {'numbers' if listed else 'a number'}."
-                    )
+                numeric = array.dtype.kind in "iuf" and (abs(array) < 1e12).all()
+                if not numeric or array.ndim > listed:
+                    wanted = "numbers" if listed else "a number"
+                    raise InputError(f"{key} is {value}. Give {wanted}.")
         for key in ("depth", "station_spacing", "waterline_spacing", "half_beam"):
             if (value := getattr(self, key)) is not None and value <= 0:
                 raise InputError(f"{key} is {value:g}. Give a length above 0, in metres.")
         if self.file_scale is not None and self.file_scale <= 0:
             raise InputError(f"file_scale is {self.file_scale:g}. Give a factor above 0.")
+
+    @property
+    def upwards(self) -> int:
+        """−1 if the file's vertical axis points down, and otherwise 1."""
+        return -1 if (self.up_axis or "").startswith("-") else 1
 
     def given(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if value is not None}
@@ -102,6 +103,7 @@ class Stations:
     whole: bool = False  # whether that mesh has both sides
     ends: np.ndarray | None = None  # its least and greatest x, on each likely waterline
     closed: bool = False  # whether it has a deck
+    left_out: tuple[int, ...] = ()  # the numbers of its triangles or faces that are not the hull's
 
 
 def fits(span: float, length_pp: float) -> bool:
@@ -128,7 +130,8 @@ def _unit(read: Stations, keys: FileKeys, length_pp: float | None) -> str:
         if others and (read.from_cad or not read.unit):
             remedy = f'They would fit in {others[0]}: if that is right, set units = "{others[0]}"'
         said = f" {unit}" if read.unit or keys.units else ""
-        said += " after file_scale" * bool(keys.file_scale)
+        if keys.file_scale:
+            said += " after file_scale"
         raise InputError(
             f"The stations span {span:g}{said}, but length_pp is {length_pp:g} m. {remedy}. {_SIZE}"
         )
@@ -281,11 +284,10 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
     ranges.check("hull", ranges.size_for(length_pp), depth=keys.depth)
     x, scale, axes = _along(read, keys, metres, length_pp)
     # The readers have turned z upwards, so the file's z of the baseline turns with it.
-    upwards = -1 if (keys.up_axis or "").startswith("-") else 1
-    base = (read.baseline or 0.0) if keys.baseline is None else upwards * keys.baseline
+    base = (read.baseline or 0.0) if keys.baseline is None else keys.upwards * keys.baseline
     contours = [(contour - [0.0, base]) * metres for contour in read.contours]
     _check_proportions(x, contours, keys, read.x_direction is not None)
-    found: dict = {"units": unit, "axes": f"{axes}; baseline at z = {upwards * base + 0:g}"}
+    found: dict = {"units": unit, "axes": f"{axes}; baseline at z = {keys.upwards * base + 0:g}"}
     if guessed:
         _check_origin(read, x, scale, length_pp)
     if read.axes is not None:

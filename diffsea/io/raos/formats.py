@@ -29,16 +29,8 @@ _OPENINGS = {
     hydrostar.is_hydrostar: hydrostar.read_hydrostar,
     orcaflex_text.is_text: orcaflex_text.read_orcaflex_text,
 }
-_FILE_KEYS = (
-    *CONVENTIONS,
-    "dof",
-    "speed",
-    "ulen",
-    "rotation_centre",
-    "vessel",
-    "vessel_type",
-    "draught_name",
-)
+_ORCAFLEX_KEYS = ("vessel", "vessel_type", "draught_name")
+_FILE_KEYS = (*CONVENTIONS, "dof", "speed", "ulen", "rotation_centre", *_ORCAFLEX_KEYS)
 _SHIP_KEYS = ("length_pp", "centre_of_gravity", "draft", "trim", "depth", "beam", "zero_dofs", "g")
 KEYS = (*_SHIP_KEYS, "reference_point", *_FILE_KEYS)
 
@@ -178,8 +170,7 @@ def _centred(raw: Raw, ship: dict[str, Any], reference: Any) -> Raw:
 
 def _compare(raw: Raw, given: dict[str, Any]) -> None:
     """A key may not silently replace what the file states of the ship."""
-    for name in (*raw.particulars, *raw.defaults):
-        stated = (raw.defaults | raw.particulars)[name]
+    for name, stated in (raw.defaults | raw.particulars).items():
         if name not in given or (name == "centre_of_gravity" and "reference_point" in given):
             continue
         if name == "centre_of_gravity":
@@ -209,10 +200,9 @@ def _read(path: PathLike, given: dict[str, Any]) -> tuple[Raw, dict[str, Any]]:
                 raise InputError(f"{name} is {value!r}. Use {' or '.join(map(repr, choices))}.")
         keys = {name: given[name] for name in _FILE_KEYS if name in given}
         raw = (program_reader(file) or tables.read_plain)(file, keys)
-        stated = {name: v for name, v in raw.particulars.items() if name in _SHIP_KEYS}
-        ship = (
-            {"g": GRAVITY} | raw.defaults | stated | {n: given[n] for n in _SHIP_KEYS if n in given}
-        )
+        known = {"g": GRAVITY} | raw.defaults | raw.particulars
+        ship = {name: v for name, v in known.items() if name in _SHIP_KEYS}
+        ship |= {name: given[name] for name in _SHIP_KEYS if name in given}
         if not ship["g"] > 0:
             raise InputError(f"g is {ship['g']:g}. Give a number above zero.")
         _compare(raw, given)

@@ -5,7 +5,7 @@ The layout follows Bureau Veritas's own reader, in Snoopy. Axes, headings and ph
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -30,11 +30,6 @@ _SETTINGS: dict[str, tuple[str, int, dict[str, float]]] = {
 }
 
 
-class _Motion(NamedTuple):
-    settings: dict[str, list[float]]
-    rows: list[tuple[int, float, int, float, complex]]  # line, heading, dof, omega, value
-
-
 def is_hydrostar(start: str) -> bool:
     return bool(re.search(r"(?m)^#[ \t]*(RAOTYPE[ \t]*(:|\w+[ \t]*$)|NBHEADING[ \t:]*\d)", start))
 
@@ -45,7 +40,7 @@ def _stated(header: str, label: str) -> str:
     A remark may open with a label too, so lines in HydroStar's own layout come first.
     """
     keyword = label.isupper()
-    bare = r"[-+.\deE \t(),]+(?:m/s)?" + r"|[^\s:]+" * keyword
+    bare = r"[-+.\deE \t(),]+(?:m/s)?" + (r"|[^\s:]+" if keyword else "")
     rest = rf"{label}(?:[ \t]*(?:\((\S+)\))?[ \t]*:(.*)|[ \t]+({bare})[ \t]*$)"
     own = f"^#{rest}" if keyword else rf"^#[ \t]*(?=[^:\n]*:[ \t(]*(?:[-+.\d]|Inf)){rest}"
     found = re.findall(f"(?m){own}", header) or re.findall(rf"(?im)^#[ \t]*{rest}", header)
@@ -68,7 +63,7 @@ def _setting(header: str, key: str) -> list[float]:
     if len(found) != count or unit not in units or re.sub(_NUMBER, "", figures).strip("(),. "):
         raise InputError(
             f"its header gives the {key.replace('_', ' ')} as '{text[:60]}'. Write {count} "
-            f"number{'s' * (count > 1)} there, with a decimal point and in SI."
+            f"{'numbers' if count > 1 else 'number'} there, with a decimal point and in SI."
         )
     return [float(word) * units[unit] for word in found]
 
@@ -93,7 +88,8 @@ def _dof_and_scale(header: str) -> tuple[int, float]:
     return dof, units[unit]
 
 
-def _motion(path: Path) -> _Motion:
+def _motion(path: Path) -> tuple[dict[str, list[float]], list[tuple]]:
+    """A file's settings, and its rows of line, heading, dof, frequency and RAO."""
     lines = [(n, s.strip()) for n, s in enumerate(read_text(path).split("\n"), 1) if s.strip()]
     header = "\n".join(line for _, line in lines if line[0] == "#").replace("\xa0", " ")
     with located(path):
@@ -116,7 +112,7 @@ def _motion(path: Path) -> _Motion:
         omega, *cells = numbers(path, n, line, 1 + 2 * count, what)
         values = scale * np.array(cells[:count]) * np.exp(1j * np.radians(cells[count:]))
         rows += [(n, h, dof, omega, value) for h, value in zip(headings, values, strict=True)]
-    return _Motion(settings, rows)
+    return settings, rows
 
 
 def read_hydrostar(path: Path, keys: dict[str, Any]) -> Raw:
@@ -129,26 +125,24 @@ def read_hydrostar(path: Path, keys: dict[str, Any]) -> Raw:
             notes.append(f"These hold no motions, and are not used: {', '.join(others)[:300]}.")
         if not files:
             raise InputError("the folder has no HydroStar .rao files of motions. Name a file.")
-    motions = [_motion(file) for file in files]
-    common = motions[0].settings
-    for file, motion in zip(files, motions, strict=True):
-        if any(
-            motion.settings[key] != common[key] for key in ("point", "wave", "g", "water_depth")
-        ):
+    settings, tables = zip(*map(_motion, files), strict=True)
+    common = settings[0]
+    for file, own in zip(files, settings, strict=True):
+        if any(own[key] != common[key] for key in ("point", "wave", "g", "water_depth")):
             raise InputError(
                 f"{file.name} and {files[0].name} differ in their reference points or water. "
                 "Keep the files of one ship, and of one point, in the folder."
             )
-    other = 0.0 if all(m.settings["speed"] for m in motions) else stated_speed(keys, notes)
-    rows = [((m.settings["speed"] or [other])[0], *row) for m in motions for row in m.rows]
-    grid = gridded(
-        path, [r[1] for r in rows], [(r[0], *r[2:5]) for r in rows], [r[5] for r in rows]
-    )
-    raw = Raw("HydroStar .rao", *grid, conventions=dict(OURS), notes=notes)
+    otherwise = 0.0 if all(own["speed"] for own in settings) else stated_speed(keys, notes)
+    entries = []
+    for own, rows in zip(settings, tables, strict=True):
+        (speed,) = own["speed"] or [otherwise]
+        entries += [(line, speed, *rest) for line, *rest in rows]
+    raw = Raw("HydroStar .rao", *gridded(path, entries), conventions=dict(OURS), notes=notes)
     raw.particulars = {name: common[name][0] for name in ("g", "water_depth") if common[name]}
-    if any(any(m.settings["mean"]) for m in motions):
+    if any(any(own["mean"]) for own in settings):
         notes.append("Mean values (MEANVALUE) are not used.")
-    if any(m.settings["length"] not in ([], [1.0]) for m in motions):
+    if any(own["length"] not in ([], [1.0]) for own in settings):
         notes.append("The reference length is not used: the motions are taken in their UNIT.")
     if common["point"]:
         raw.off_centre = common["point"][1]

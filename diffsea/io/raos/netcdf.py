@@ -7,8 +7,9 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, warn
-from diffsea.io.netcdf import open_netcdf
+from diffsea.io.files import open_netcdf, parsing
 from diffsea.io.raos.raw import OURS, Raw
+from diffsea.io.results import RAO_AXES
 from diffsea.motions.equations import impedance
 from diffsea.motions.vessel import DOFS
 
@@ -23,25 +24,16 @@ def holds_raos(dataset: "Dataset") -> bool:
 def read_netcdf(path: Path, keys: dict[str, Any]) -> Raw:
     dataset = open_netcdf(path)
     if not holds_raos(dataset):
-        raise InputError(f"{path}: holds no RAOs. Give a file from `diffsea rao` or Capytaine.")
-    try:
+        raise InputError("holds no RAOs. Give a file from `diffsea rao` or Capytaine.")
+    with parsing("its variables are not laid out as expected", "Export one body in one condition."):
         return _capytaine(path, dataset, keys) if "radiating_dof" in dataset.dims else _own(dataset)
-    except InputError:
-        raise
-    except (KeyError, ValueError, TypeError, IndexError) as error:
-        raise InputError(
-            f"{path}: its variables are not laid out as expected ({str(error)[:150]}). "
-            "Export one body in one condition."
-        ) from None
 
 
 def _own(dataset: "Dataset") -> Raw:
     dofs = [dof for dof in DOFS if dof in dataset["dof"].values]
-    chosen = dataset.sel(dof=dofs).transpose("speed_m_s", "heading_deg", "dof", "omega_rad_s")
+    chosen = dataset.sel(dof=dofs).transpose(*RAO_AXES)
     values = chosen["amplitude"].values * np.exp(1j * np.radians(chosen["phase_deg"].values))
-    speeds, headings, omega = (
-        chosen[name].values.astype(float) for name in ("speed_m_s", "heading_deg", "omega_rad_s")
-    )
+    speeds, headings, omega = (chosen[n].values.astype(float) for n in RAO_AXES if n != "dof")
     return Raw("diffsea NetCDF", speeds, headings, omega, dofs, values, dict(OURS), np.zeros(3))
 
 
@@ -54,23 +46,23 @@ def _capytaine(path: Path, data: "Dataset", keys: dict[str, Any]) -> Raw:
     needed = ["inertia_matrix", "hydrostatic_stiffness", "added_mass", "radiation_damping", *forces]
     if missing := [name for name in needed if name not in data]:
         raise InputError(
-            f"{path}: the motions cannot be solved without {' and '.join(missing)}. Give the body "
+            f"the motions cannot be solved without {' and '.join(missing)}. Give the body "
             "its mass (inertia_matrix) and hydrostatic_stiffness in Capytaine, solve radiation "
             "and diffraction, and export the dataset again."
         )
     if np.any(data.get("forward_speed", 0.0) != 0):
-        raise InputError(f"{path}: only forward_speed 0 is read. Export the RAOs as a table.")
+        raise InputError("only forward_speed 0 is read. Export the RAOs as a table.")
     if str(data.attrs.get("incoming_waves_convention", "nemoh")).lower() != "nemoh":
-        raise InputError(f"{path}: incoming_waves_convention is not Nemoh. Solve with the default.")
+        raise InputError("incoming_waves_convention is not Nemoh. Solve with the default.")
     point = keys.pop("rotation_centre", data.get("rotation_center"))
     if point is None:
         raise InputError(
-            f"{path}: it does not say which point the body turns about. Give rotation_centre: "
+            "it does not say which point the body turns about. Give rotation_centre: "
             "x, y and z in the mesh's axes."
         )
     names = {str(name).lower(): name for name in data["radiating_dof"].values}
     if not set(names) <= set(DOFS):
-        raise InputError(f"{path}: its dofs are {', '.join(names)}. Export one rigid body.")
+        raise InputError(f"its dofs are {', '.join(names)}. Export one rigid body.")
     dofs = [dof for dof in DOFS if dof in names]
     order = [names[dof] for dof in dofs]
     data = data.sel(radiating_dof=order, influenced_dof=order)
@@ -94,7 +86,7 @@ def _capytaine(path: Path, data: "Dataset", keys: dict[str, Any]) -> Raw:
         ).conj()
     except np.linalg.LinAlgError:
         raise InputError(
-            f"{path}: a motion has neither inertia nor stiffness. Check inertia_matrix."
+            "a motion has neither inertia nor stiffness. Check inertia_matrix."
         ) from None
     point, centre = np.asarray(point, float).reshape(3), data.get("center_of_mass")
     if not np.allclose(stated := np.ravel(data.get("rotation_center", point)), point, atol=1e-3):

@@ -113,6 +113,9 @@ def on_one_grid(path: Path, curves: Curves, dofs: list[int], speed: float, notes
         inside = np.all([(every >= at[0]) & (every <= at[-1]) for at, _ in curves.values()], axis=0)
         every = every[inside]
         notes.append("The directions have different periods, and are interpolated where all do.")
-    labels = [(speed, direction, dof, w) for direction in curves for dof in dofs for w in every]
-    filled = [np.interp(every, at, row) for at, values in curves.values() for row in values]
-    return gridded(path, [1] * len(labels), labels, np.ravel(filled))
+    entries = []
+    for direction, (at, values) in curves.items():
+        for dof, row in zip(dofs, values, strict=True):
+            filled = zip(every, np.interp(every, at, row), strict=True)
+            entries += [(1, speed, direction, dof, period, value) for period, value in filled]
+    return gridded(path, entries)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError, check_choice, warn
-from diffsea.io.files import read_text
+from diffsea.io.files import parsing, read_text
 from diffsea.io.raos import orcaflex
 from diffsea.io.raos.raw import OURS, Raw, stated_speed
 from diffsea.motions.vessel import DOFS
@@ -49,10 +49,8 @@ def _model(path: Path) -> tuple[Items, Items, Items]:
             raise InputError(f"a later section changes {name}. {_IN_FULL}")
     named = {vessel["VesselType"] for vessel in vessels.values() if "VesselType" in vessel}
     absent, types = named - set(types), {name: t for name, t in types.items() if _draughts(t)}
-    other = r"(?:BaseFile|IncludeFile):.*"
-    if link := re.search(f"(?im)^(?:- )?({other})", text) or re.search(
-        f"(?im)^[ -]*({other})", wanted
-    ):
+    other = r"((?:BaseFile|IncludeFile):.*)"
+    if link := re.search(f"(?im)^(?:- )?{other}", text) or re.search(f"(?im)^[ -]*{other}", wanted):
         if not types:
             raise InputError(f"its RAOs may be in another file ({link[1][:100]}). {_IN_FULL}")
         warn(f"{path}: '{link[1][:100]}' is not read, and may change the vessel. {_IN_FULL}")
@@ -165,7 +163,11 @@ def _locate(path: Path, raw: Raw, draught: Items, metre: float, symmetry: str) -
             )
 
 
-def _read_model(path: Path, keys: Items) -> Raw:
+@parsing(
+    "its vessel type is not laid out as OrcaFlex writes it",
+    "Save the model in full, as a text data file.",
+)
+def read_orcaflex_model(path: Path, keys: Items) -> Raw:
     general, types, vessels = _model(path)
     name, draught_name, length = _choose(types, vessels, keys)
     kind, draught = types[name], _draughts(types[name])[draught_name]
@@ -191,15 +193,3 @@ def _read_model(path: Path, keys: Items) -> Raw:
     if length:
         raw.defaults["length_pp"] = length * metre
     return raw
-
-
-def read_orcaflex_model(path: Path, keys: dict[str, Any]) -> Raw:
-    try:
-        return _read_model(path, keys)
-    except InputError:
-        raise
-    except (KeyError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"its vessel type is not laid out as OrcaFlex writes it ({str(error)[:100]}). "
-            "Save the model in full, as a text data file."
-        ) from None

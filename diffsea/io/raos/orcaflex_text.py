@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from diffsea.errors import InputError, warn
-from diffsea.io.files import read_text
+from diffsea.errors import InputError, located, warn
+from diffsea.io.files import line_error, read_text
 from diffsea.io.raos import orcaflex
 from diffsea.io.raos.raw import AXES, OURS, Raw, numbers, stated_speed
 
@@ -48,7 +48,8 @@ def _blocks(path: Path, notes: list[str]) -> tuple[Lines, Lines]:
                 unused = f"The block 'OrcaFlex {marker[1]}' is not used."
                 if not _LOADS.search(inside):
                     warn(f"{path}: {unused} Check that it does not change the RAOs' meaning.")
-                notes += [unused] * (unused not in notes)
+                if unused not in notes:
+                    notes.append(unused)
         elif inside in wanted and re.match(r"(?!#|!|%|//).*\w", line.strip(' \t"')):
             wanted[inside].append((n, line))
     if inside in wanted:
@@ -63,13 +64,11 @@ def _stated(path: Path, lines: Lines) -> dict[str, str]:
         name, _, value = (" ".join(part.strip(' \t",;').split()) for part in line.partition("="))
         if _NOT_OF_MOTIONS.fullmatch(name):
             continue
-        try:
+        with located(f"{path}, line {n}"):
             name = orcaflex.choice("statement", name[:60], (*orcaflex.CHOICES, *_UNITS))
             value = orcaflex.choice(name, value, orcaflex.CHOICES.get(name, [value]))
             if stated.setdefault(name, value) != value:
                 raise InputError(f"{name} was {stated[name]} above. Keep one.")
-        except InputError as error:
-            raise InputError(f"{path}, line {n}: {error}") from None
     return stated
 
 
@@ -94,9 +93,7 @@ def _tables(path: Path, lines: Lines) -> dict[str, dict[float, tuple[list[str], 
         elif first.lower() != "infinity":
             own, rows = draughts.setdefault(name, {}).setdefault(direction, (header, []))
             if own != header:
-                raise InputError(
-                    f"{path}, line {n}: direction {direction:g} has a second header. Keep one."
-                )
+                raise line_error(path, n, f"direction {direction:g} has a second header. Keep one.")
             rows.append(numbers(path, n, " ".join(words), len(header), " ".join(header)))
     return draughts
 
@@ -130,11 +127,13 @@ def read_orcaflex_text(path: Path, keys: dict[str, Any]) -> Raw:
     if (by := stated.get("WavesReferredToBy")) and orcaflex.WAVES[by] != _FREQUENCIES[waves]:
         warn(f"{path}: it states WavesReferredToBy={by}, but its header, {waves}, is followed.")
     known = _settled(path, stated, keys)
-    needed = ["phase_unit", "phase", *["rotation_unit"] * (dofs[-1] > 2), "axes"]
+    needed = ["phase_unit", "phase", "rotation_unit", "axes"]
+    if dofs[-1] < 3:
+        needed.remove("rotation_unit")
     if missing := [key for key in needed if key not in known]:
         raise InputError(
-            f"it does not state {'all ' * bool(stated)}its conventions. Give those of the vessel "
-            f"type: {', '.join(missing)}. OrcaFlex's defaults have axes 'forward_port_up'."
+            f"it does not state {'all its' if stated else 'its'} conventions. Give those of the "
+            f"vessel type: {', '.join(missing)}. OrcaFlex's defaults have axes 'forward_port_up'."
         )
     # The signs of `axes` are applied later, so a stated sense is relative to them.
     senses = zip(orcaflex.SENSES, AXES[known["axes"]] * 2, strict=True)

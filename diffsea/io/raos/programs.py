@@ -8,7 +8,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, warn
-from diffsea.io.files import read_text
+from diffsea.io.files import line_error, read_text
 from diffsea.io.raos.raw import OURS, Grid, Raw, gridded, numbers
 
 _FLOAT = r"\s*([-+]?\d*\.\d+(?:E[-+]?\d+)?)"
@@ -29,15 +29,15 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
     lcg, vcg = take(2, "LCG and VCG")
     counts = take(4, "the numbers of speeds, headings, frequencies and dofs")
     if any(n < 1 or n % 1 for n in counts):
-        raise InputError(f"{path}, line {at}: these are not counts. Export the file again.")
+        raise line_error(path, at, "these are not counts. Export the file again.")
     speeds, headings, frequencies, dofs = map(int, counts)
     sizes.check(raos=speeds * headings * frequencies * dofs)
-    lines, labels, values, points = [], [], [], set()
+    entries, points = [], set()
     for _ in range(speeds):
         speed, _sinkage, _trim, x, z = take(5, "speed, sinkage, trim and the motions' x and z")
         points.add((x, z))
         if len(points) > 1:
-            raise InputError(f"{path}, line {at}: the motions' point moves. Export one speed.")
+            raise line_error(path, at, "the motions' point moves. Export one speed.")
         for _ in range(headings):
             (heading,) = take(1, "a heading")
             for _ in range(frequencies):
@@ -45,48 +45,48 @@ def read_veres(path: Path, keys: dict[str, Any]) -> Raw:
                 for _ in range(dofs):
                     dof, real, imaginary = take(3, "a dof with its real and imaginary parts")
                     if dof not in range(1, max(dofs, 6) + 1):
-                        raise InputError(f"{path}, line {at}: {dof:g} is no dof. Export it again.")
+                        raise line_error(path, at, f"{dof:g} is no dof. Export it again.")
                     if dof <= 6:
-                        lines.append(at)
-                        labels.append((speed, heading, dof - 1, omega))
-                        values.append(complex(real, imaginary))
+                        entries.append(
+                            (at, speed, heading, dof - 1, omega, complex(real, imaginary))
+                        )
     if extra := next(rest, None):
-        raise InputError(f"{path}, line {extra[0]}: more RAOs than were counted. Export it again.")
+        raise line_error(path, extra[0], "more RAOs than were counted. Export it again.")
     own = dict(head_seas_deg=0, waves_at_90_from="port", axes="aft_starboard_up")
     lengths = dict(length_pp=length, beam=beam, draft=draft, g=g)
+    notes = ["Sinkage and trim at speed are not used."]
+    if dofs > 6:
+        notes.append("Dofs above 6 are not used.")
     return Raw(
         "VERES .re1",
-        *gridded(path, lines, labels, values),
+        *gridded(path, entries),
         conventions=OURS | own,
         lever=np.array([x - lcg, 0.0, vcg - z]),
         particulars=lengths | {"centre_of_gravity": [length / 2 - lcg, 0.0, vcg]},
-        notes=["Sinkage and trim at speed are not used."]
-        + ["Dofs above 6 are not used."] * (dofs > 6),
+        notes=notes,
     )
 
 
 def _wamit_rows(path: Path) -> tuple[Grid, list[str]]:
     text = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip()]
     sizes.check(raos=len(text))
-    lines, labels, values, notes = [], [], [], set()
+    entries, notes = [], set()
     for n, line in text[1:] if text and "WAMIT" in text[0][1].upper() else text:
         what = "period, heading, mode, modulus, phase, real and imaginary part"
         period, heading, mode, modulus, _, real, imaginary = numbers(path, n, line, 7, what)
         value = complex(real, imaginary)
         if mode < 1 or mode % 1 or abs(abs(value) - modulus) > 0.01 * modulus + 1e-20:
-            raise InputError(f"{path}, line {n}: these are not a mode's motion. Export it again.")
+            raise line_error(path, n, "these are not a mode's motion. Export it again.")
         if mode > 6:
             notes.add("Modes above 6 (other bodies, or generalised modes) are not used.")
         elif period > 0:
-            lines.append(n)
-            labels.append((0.0, heading, mode - 1, period))
-            values.append(value)
-    if notes and not lines:
+            entries.append((n, 0.0, heading, mode - 1, period, value))
+    if notes and not entries:
         raise InputError(
             f"{path}: its modes are all above 6, so they are a second body's, or generalised "
             "modes. Export modes 1 to 6, with the ship as the first body."
         )
-    return gridded(path, lines, labels, values), list(notes)
+    return gridded(path, entries), list(notes)
 
 
 def read_wamit(path: Path, keys: dict[str, Any]) -> Raw:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError
-from diffsea.io.files import PathLike
+from diffsea.io.files import PathLike, line_error
 from diffsea.motions.vessel import DOFS
 
 AXES = {
@@ -36,6 +36,7 @@ OURS = dict(
     rotation_unit="rad/m",
 )
 
+Entry = tuple[int, float, float, float, float, complex]  # line, speed, heading, dof, frequency, RAO
 Grid = tuple[np.ndarray, np.ndarray, np.ndarray, list[str], np.ndarray]
 
 
@@ -62,11 +63,12 @@ class Raw:
     off_centre: float = 0.0  # that point's y in the file's own axes
 
 
-def gridded(path: PathLike, lines: Sequence[int], labels: Any, values: Any) -> Grid:
-    """`Raw`'s axes and values, from rows labelled by speed, heading, dof and frequency."""
-    if not len(lines):
-        raise InputError(f"{path}, line 1: there are no RAOs. Check that it was saved whole.")
-    columns = np.asarray(labels, float).T
+def gridded(path: PathLike, entries: Sequence[Entry]) -> Grid:
+    """`Raw`'s axes and values."""
+    if not entries:
+        raise line_error(path, 1, "there are no RAOs. Check that it was saved whole.")
+    lines, *labels, values = zip(*entries, strict=True)
+    columns = np.array(labels, float)
     axes, places = zip(*(np.unique(c, return_inverse=True) for c in columns), strict=True)
     shape = tuple(axis.size for axis in axes)
     advice = "Give every dof at every speed, heading and frequency; the file may be cut short."
@@ -76,8 +78,8 @@ def gridded(path: PathLike, lines: Sequence[int], labels: Any, values: Any) -> G
     grid = np.full(shape, np.nan, complex)
     grid.flat[flat] = values
     if (clash := np.flatnonzero(grid.flat[flat] != np.asarray(values))).size:
-        raise InputError(
-            f"{path}, line {lines[clash[0]]}: a later line gives this RAO another value. Keep one."
+        raise line_error(
+            path, lines[clash[0]], "a later line gives this RAO another value. Keep one."
         )
     if np.isnan(grid).any():
         # A mistyped label is the one with the fewest rows.
@@ -106,8 +108,6 @@ def numbers(path: PathLike, line: int, text: str, count: int, what: str) -> list
         found = []
     if len(found) != count or not all(abs(value) < 1e30 for value in found):
         seen = f"'{text.strip()[:60]}'" if text.strip() else "nothing"
-        raise InputError(
-            f"{path}, line {line}: expected {what}, but found {seen}. "
-            "The file is damaged or cut short; export it again."
-        )
+        remedy = "The file is damaged or cut short; export it again."
+        raise line_error(path, line, f"expected {what}, but found {seen}. {remedy}")
     return found

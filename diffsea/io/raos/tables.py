@@ -106,15 +106,15 @@ def read_plain(path: Path, keys: dict[str, Any]) -> Raw:
     )
 
 
-def _speed(table: TextTable, keys: dict[str, Any]) -> float:
+def _speed(keys: dict[str, Any]) -> float:
     if "speed" not in keys:
-        raise InputError(f"{table.path}: no column holds the speed. Give speed, in m/s.")
+        raise InputError("no column holds the speed. Give speed, in m/s.")
     return keys.pop("speed")
 
 
-def _dof(table: TextTable, keys: dict[str, Any]) -> int:
+def _dof(keys: dict[str, Any]) -> int:
     if "dof" not in keys:
-        raise InputError(f"{table.path}: it does not name its motion. Give dof: {', '.join(DOFS)}.")
+        raise InputError(f"it does not name its motion. Give dof: {', '.join(DOFS)}.")
     check_choice("dof", keys["dof"], DOFS)
     return DOFS.index(keys.pop("dof"))
 
@@ -128,7 +128,7 @@ def _matrix(table: TextTable, first: int, keys: dict[str, Any]) -> Raw:
     if len(filled) - width not in (0, 1):
         raise table.fail(rows[0], "the row above needs one heading for each cell. Correct either.")
     headings = [table.number(top, i) for i in filled[-width:]]
-    lines, labels, values = [], [], []
+    entries = []
     for row in rows:
         try:
             cells = [complex(c.replace("i", "j").replace(" ", "")) for c in row.cells[1:] if c]
@@ -137,11 +137,10 @@ def _matrix(table: TextTable, first: int, keys: dict[str, Any]) -> Raw:
         if len(cells) != width or not all(map(cmath.isfinite, cells)):
             raise table.fail(row, f"expected {width} complex numbers such as 1-0.5j. Correct it.")
         frequency = table.number(row, 0)
-        lines += [row.line] * width
-        labels += [(0.0, heading, 0, frequency) for heading in headings]
-        values += cells
-    _, across, down, _, grid = gridded(table.path, lines, labels, values)
-    dof, speed = DOFS[_dof(table, keys)], _speed(table, keys)
+        for heading, value in zip(headings, cells, strict=True):
+            entries.append((row.line, 0.0, heading, 0, frequency, value))
+    _, across, down, _, grid = gridded(table.path, entries)
+    dof, speed = DOFS[_dof(keys)], _speed(keys)
     # The corner may label both axes, as in 'Period (s) / heading'.
     corner = _column(re.split(r"[)\]]", top.cells[0])[0])
     unit = corner and corner[0][1] == "frequency" and _UNITS["frequency"].get(corner[1] or "")
@@ -195,7 +194,7 @@ def _long(table: TextTable, index: int, columns: Columns, keys: dict[str, Any]) 
         top, rows[0] = (Row(r.line, r.cells[r.cells[0] in marks :]) for r in (top, rows[0]))
         columns = {key: (place - 1, unit) for key, (place, unit) in columns.items()}
     used = {place for place, _ in columns.values()}
-    notes = ["The text above the header is not read."] * (index > 0)
+    notes = ["The text above the header is not read."] if index else []
     if unused := [cell for place, cell in enumerate(top.cells) if cell and place not in used]:
         notes.append(f"These columns are not used: {', '.join(unused)[:300]}.")
     if rows and not re.search(r"\d", "".join(rows[0].cells)):
@@ -216,15 +215,15 @@ def _long(table: TextTable, index: int, columns: Columns, keys: dict[str, Any]) 
     if (unit := keys.pop("phase_unit", stated)) != (stated or unit):
         raise table.fail(top, f"the phases are in {stated}. Remove phase_unit.")
     if any(polar for polar, _, _ in pairs.values()) and unit is None:
-        raise InputError(f"{table.path}: the phases have no unit. Give phase_unit: deg or rad.")
+        raise InputError("the phases have no unit. Give phase_unit: deg or rad.")
     radian = np.pi / 180 if unit == "deg" else 1.0
     speed_at, speed_unit = columns.get((None, "speed"), (None, "m_s"))
     if speed_unit not in _SPEEDS:
         raise table.fail(top, "the speed has no unit. Head it 'speed (m/s)' or 'speed (knots)'.")
-    speed = _speed(table, keys) if speed_at is None else 0.0
+    speed = _speed(keys) if speed_at is None else 0.0
     dof_at = columns.get((None, "dof"), (None,))[0]
-    only = _dof(table, keys) if None in pairs and dof_at is None else None
-    lines, labels, values = [], [], []
+    only = _dof(keys) if None in pairs and dof_at is None else None
+    entries = []
     for row in rows:
         if row.cells == top.cells or is_comment(row):
             continue
@@ -237,12 +236,11 @@ def _long(table: TextTable, index: int, columns: Columns, keys: dict[str, Any]) 
             a, b = table.number(row, first), table.number(row, second)
             named = only if dof_at is None or name else _named_dof(table, row, dof_at)
             if (motion := DOFS.index(name) if name else named) is not None:
-                lines.append(row.line)
-                labels.append((speed, heading, motion, omega))
-                values.append(cmath.rect(a, b * radian) if polar else complex(a, b))
+                value = cmath.rect(a, b * radian) if polar else complex(a, b)
+                entries.append((row.line, speed, heading, motion, omega, value))
     return Raw(
         "diffsea CSV" if own else "table of RAOs",
-        *gridded(table.path, lines, labels, values),
+        *gridded(table.path, entries),
         conventions=conventions,
         lever=np.zeros(3) if own else None,
         notes=notes,

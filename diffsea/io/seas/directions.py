@@ -70,7 +70,8 @@ def _titled(listing: Listing, series: Series) -> str:
                 ours = bool(re.search(r"(?<!wind )(?<!swell )\bwave", words))
             elif re.search(r"\b(dir|directions?|mwd|convention|waves)\b", words):
                 ours = True
-            kept += [clause] * ours
+            if ours:
+                kept.append(clause)
     return "; ".join(kept)
 
 
@@ -122,16 +123,14 @@ def _column(listing: Listing) -> Direction:
     if not (found := sorted(listing.of("direction"), key=rank)):
         return Direction(None, None, f"it has no wave directions that are known. {remedy}")
     first, *others = found
-    if speed := _speed_beside(listing, first):
-        cause = (
-            f"'{first.label}' stands beside '{speed.label}', and may not be the waves' direction"
-        )
-        return Direction(None, None, f"{cause}. {remedy}")
     twins = [s for s in others if _symbol(s) == _symbol(first) and not _speed_beside(listing, s)]
-    if twins and (_is_bare(first) and not _stated(first) or twins[0].label == first.label):
-        cause = f"either '{first.label}' or '{twins[0].label}' may be the waves' direction"
-        return Direction(None, None, f"{cause}. {remedy}")
-    return Direction(first)
+    if speed := _speed_beside(listing, first):
+        doubt = f"'{first.label}' stands beside '{speed.label}', and may not be"
+    elif twins and (_is_bare(first) and not _stated(first) or twins[0].label == first.label):
+        doubt = f"either '{first.label}' or '{twins[0].label}' may be"
+    else:
+        return Direction(first)
+    return Direction(None, None, f"{doubt} the waves' direction. {remedy}")
 
 
 def choose(listing: Listing, given: Named, convention: str | None) -> Direction:

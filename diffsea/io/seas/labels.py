@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from diffsea.errors import InputError, warn
-from diffsea.io.tables.table import LENGTHS, split_heading
+from diffsea.io.tables.table import LENGTHS, split_heading, unit_symbol
 from diffsea.numerics.constants import GRAVITY
 
 HIGHEST, LONGEST = 30.0, 40.0  # m and s, well beyond any sea that has been measured
@@ -51,7 +51,6 @@ _SUFFIX = re.compile(
     r"[\s_.]+(\d+|total|tot|sfc|surface|m|met(?:er|re)s|ft|feet|cm|s|secs?|seconds"
     r"|deg(?:[nt]|rees?)?|true)$"
 )
-_METRES = {"metre": "m", "meter": "m", "feet": "ft", "foot": "ft", "inch": "in", "inche": "in"}
 _SECONDS = ("s", "sec", "secs", "second", "seconds")
 
 
@@ -73,7 +72,7 @@ def symbols(label: str) -> list[str]:
         names.append(names[-1][: match.start()])
     names = [re.sub(r"[\W_]", "", name) for name in names]
     bare = re.sub(rf"{_SENSE}(?=dir|$)", "", names[-1])
-    return names + [bare] * bool(re.fullmatch(_NAMES["direction"], bare))
+    return [*names, bare] if re.fullmatch(_NAMES["direction"], bare) else names
 
 
 def _kind(name: str) -> str | None:
@@ -131,23 +130,23 @@ def mentioned(text: str) -> list[str]:
     """'hs' and the kinds of period that a title or a corner cell names, in its order."""
     words, found = re.findall(r"[a-z][a-z\d]*", text[:300].lower().replace("tm-10", "te")), []
     while words:
-        count = next((n for n in (4, 3, 2, 1) if _spelt("".join(words[:n]))), 1)
-        found.append(_spelt("".join(words[:count])))
+        count = next((n for n in (4, 3, 2, 1) if _kind_mentioned("".join(words[:n]))), 1)
+        found.append(_kind_mentioned("".join(words[:count])))
         del words[:count]
     return [kind for kind in found if kind]
 
 
-def _spelt(name: str) -> str | None:
-    kinds = ("hs", *PERIOD_KINDS, *["period"] * (len(name) > 2))
+def _kind_mentioned(name: str) -> str | None:
+    kinds = ("hs", *PERIOD_KINDS, "period") if len(name) > 2 else ("hs", *PERIOD_KINDS)
     return next((kind for kind in kinds if re.fullmatch(_NAMES[kind], name)), None)
 
 
 def metres(unit: str | None) -> float:
     """The size of the heights' unit."""
-    unit = (unit or "m").strip().lower()
-    if (name := _METRES.get(unit.removesuffix("s"), unit)) not in LENGTHS:
+    unit = unit_symbol((unit or "m").strip().lower())
+    if unit not in LENGTHS:
         raise InputError(f"the heights are in '{unit[:20]}'. Use {', '.join(LENGTHS)}.")
-    return LENGTHS[name]
+    return LENGTHS[unit]
 
 
 def is_seconds(unit: str | None) -> bool:

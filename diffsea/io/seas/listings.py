@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from diffsea.errors import InputError, warn
-from diffsea.io.files import PathLike
-from diffsea.io.netcdf import open_netcdf
+from diffsea.io.files import PathLike, open_netcdf
 from diffsea.io.seas import labels
 from diffsea.io.tables.table import HEAD, MISSING, Row, TextTable, is_comment, is_number
 

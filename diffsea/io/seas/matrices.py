@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from diffsea.errors import InputError
+from diffsea.io.files import line_error
 from diffsea.io.seas import labels
 from diffsea.io.tables.table import HEAD, Row, TextTable
 
@@ -24,7 +25,7 @@ def _classes(table: TextTable, cells: list[tuple[int, str]]) -> tuple[np.ndarray
     for line, cell in cells:
         if not (match := _CLASS.fullmatch(cell.lower())):
             remedy = "Write 2.5, 2-3 or >7. If it is a hindcast, name its hs and period in columns."
-            raise table.fail(Row(line, []), f"'{cell[:40]}' labels no class. {remedy}")
+            raise line_error(table.path, line, f"'{cell[:40]}' labels no class. {remedy}")
         ends = [table.number(Row(line, [end]), 0) for end in match.group("first", "second") if end]
         middles.append((np.mean(ends), np.ptp(ends)))
         sides.append(1 if match["plus"] or match["open"] in (">", "≥") else -bool(match["open"]))
@@ -37,7 +38,7 @@ def _classes(table: TextTable, cells: list[tuple[int, str]]) -> tuple[np.ndarray
         value[i] = max(value[i] + side[i] * step / 2, value[i] / 2)
     if np.unique(value).size < value.size or not closed.size:
         # Cumulative tables are labelled so, and are no scatter diagram.
-        raise table.fail(Row(cells[0][0], []), "the classes overlap. Give each once, as 2-3.")
+        raise line_error(table.path, cells[0][0], "the classes overlap. Give each once, as 2-3.")
     return value, unit
 
 
@@ -136,7 +137,8 @@ def read_matrix(table: TextTable) -> tuple[np.ndarray, np.ndarray, np.ndarray, s
         scale = labels.metres(unit)
         steep = labels.too_steep(scale * down[0][:, None], across[0][None], weights)
         turned = steep > 0.5 > 10 * labels.too_steep(scale * across[0], down[0][:, None], weights)
-        notes += ["The heights are taken to run across: only so are they a sea."] * turned
+        if turned:
+            notes.append("The heights are taken to run across: only so are they a sea.")
     (hs, own), (periods, clock) = (across, down) if turned else (down, across)
     labels.check_seconds(clock or seconds)
     weights = (weights.T if turned else weights)[np.ix_(np.argsort(hs), np.argsort(periods))]

@@ -9,8 +9,7 @@ import numpy as np
 from jaxtyping import ArrayLike
 
 from diffsea.errors import InputError, check_choice, located, note
-from diffsea.io.files import PathLike
-from diffsea.io.netcdf import is_netcdf
+from diffsea.io.files import PathLike, is_netcdf
 from diffsea.io.seas import directions, labels, listings
 from diffsea.io.seas.columns import check_names
 from diffsea.io.seas.hindcasts import Reading, SeaStates, sea_states

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diffsea.errors import InputError, located
-from diffsea.io.files import PathLike, ending, opening, unpacked
-from diffsea.io.netcdf import is_netcdf, open_netcdf
+from diffsea.io.files import PathLike, ending, is_netcdf, open_netcdf, opening, parsing, unpacked
 from diffsea.io.seas import directions, labels, listings
 from diffsea.io.tables.table import HEAD, TextTable, read_columns, read_table, split_heading
 from diffsea.waves.sea import Sea, sector_widths
@@ -123,18 +122,14 @@ def _records(path: PathLike, reader: str) -> Any:
     if not hasattr(wavespectra, f"read_{reader}"):
         known = sorted(name[5:] for name in dir(wavespectra) if name.startswith("read_"))
         raise InputError(f"wavespectra has no reader '{reader}'. Give one of: {', '.join(known)}.")
-    with unpacked(path) as copy, warnings.catch_warnings():
+    fault = f"wavespectra cannot read it as a {reader} spectrum"
+    remedy = "Check the file, or name another reader."
+    with unpacked(path) as copy, warnings.catch_warnings(), parsing(fault, remedy):
         warnings.filterwarnings("ignore", module="wavespectra|xarray|pandas|numpy")
-        try:
-            with getattr(wavespectra, f"read_{reader}")(str(copy)) as dataset:
-                spectra = dataset["efth"].load()
-            spectra = spectra if "dir" in spectra.dims else spectra.expand_dims(dir=[0.0])
-            return spectra.transpose(..., "freq", "dir").sortby("freq")
-        except Exception as error:  # Its readers raise whatever their parsing meets.
-            raise InputError(
-                f"wavespectra cannot read it as a {reader} spectrum ({str(error)[:100]}). "
-                "Check the file, or name another reader."
-            ) from None
+        with getattr(wavespectra, f"read_{reader}")(str(copy)) as dataset:
+            spectra = dataset["efth"].load()
+        spectra = spectra if "dir" in spectra.dims else spectra.expand_dims(dir=[0.0])
+        return spectra.transpose(..., "freq", "dir").sortby("freq")
 
 
 def _as_stated(spectra: Any, path: PathLike, reader: str) -> Any:
@@ -150,9 +145,8 @@ def _as_stated(spectra: Any, path: PathLike, reader: str) -> Any:
         spectra = spectra * (np.pi / 180 if "rad" in data["efth"].attrs.get("units", "") else 1)
     names = [str(axis.attrs.get("standard_name", "")), unit]
     said = directions.stated(names, listings.description(axis))
-    return spectra.assign_coords(
-        dir=angles + 180 * (len(said) == 1 and _ASSUMED[reader] not in said)
-    )
+    is_opposite = len(said) == 1 and _ASSUMED[reader] not in said
+    return spectra.assign_coords(dir=angles + 180 if is_opposite else angles)
 
 
 def _from_wavespectra(path: PathLike, reader: str, record: int | None) -> Spectrum:

@@ -6,7 +6,7 @@ import numpy as np
 
 from diffsea.errors import InputError
 from diffsea.io.files import PathLike
-from diffsea.io.seas.hindcasts import READING_KEYS, Reading, SeaStates
+from diffsea.io.seas.hindcasts import READING_KEYS, Reading
 from diffsea.io.seas.records import read_record
 from diffsea.io.seas.scatter import load_climate
 from diffsea.io.seas.spectra import load_spectrum
@@ -24,28 +24,25 @@ def _spectrum(path: PathLike, **keys: Any) -> dict[str, Any]:
     return facts | {"file_type": "directional spectrum"} | spread
 
 
-def _columns(states: SeaStates) -> dict[str, Any]:
-    found: dict[str, Any] = {"skipped": states.skipped, "columns": states.columns}
-    if states.direction.series:
-        stated = states.direction.convention
-        found["direction_convention"] = stated or "not stated: give direction_convention"
-    return found
-
-
 def _climate(path: PathLike, **keys: Any) -> dict[str, Any]:
     found = load_climate(path, Reading(**keys))
-    question = found.states.direction.question if found.states else ""
-    hindcast = found.states is not None and found.states.weights is None
-    return {
-        "file_type": "hindcast" if hindcast else "scatter diagram",
+    states = found.states
+    facts = {
+        "file_type": "hindcast" if states and states.weights is None else "scatter diagram",
         "period_kind": found.kind or "not stated: give period_kind",
         "total": found.weights.sum(),
         "hs_range": found.hs[[0, -1]].tolist(),
         "period_range": found.period[[0, -1]].tolist(),
         "mean_hs": np.average(found.hs, weights=found.weights.sum(axis=1)),
-        **(_columns(found.states) if found.states else {}),
-        "notes": found.notes + [f"To weigh the headings: {question}"] * bool(question),
     }
+    if states:
+        facts |= {"skipped": states.skipped, "columns": states.columns}
+        if states.direction.series:
+            stated = states.direction.convention
+            facts["direction_convention"] = stated or "not stated: give direction_convention"
+        if states.direction.question:
+            found.notes.append(f"To weigh the headings: {states.direction.question}")
+    return facts | {"notes": found.notes}
 
 
 def _record(path: PathLike) -> dict[str, Any]:

@@ -28,21 +28,14 @@ _GROUP = re.compile(r"(?i)light ?(ship|weight)|dead ?weight|displacement")
 
 
 def _header(table: TextTable) -> tuple[int | None, dict[str, int]]:
-    for index, row in enumerate(table.rows[: tables.HEAD]):
-        names = [split_heading(cell)[0] for cell in row.cells]
-        found = {
-            key: [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
-            for key, pattern in _NAMES.items()
-        }
-        if found["mass"] and (found["x"] or found["aft"]):
-            if twice := [key for key, places in found.items() if len(places) > 1]:
-                raise table.fail(row, f"two columns hold {twice[0]}. Remove or rename one.")
-            if bool(found["aft"]) != bool(found["fore"]) and not found["length"]:
-                raise table.fail(row, "only one end is named. Head both, as 'aft' and 'fwd'.")
-            return index, {key: places[0] for key, places in found.items() if places}
-    if len(table.rows[0].cells) == 2 and all(map(tables.is_number, table.rows[0].cells)):
-        return None, dict(x=0, mass=1)
-    raise InputError(f"{table.path}: no header names the columns x and mass. Add one.")
+    index, places = tables.find_header(table, _NAMES, {"mass", "x"}, {"mass", "aft"})
+    if index is None:
+        if len(table.rows[0].cells) == 2 and all(map(tables.is_number, table.rows[0].cells)):
+            return None, dict(x=0, mass=1)
+        raise InputError(f"{table.path}: no header names the columns x and mass. Add one.")
+    if ("aft" in places) != ("fore" in places) and "length" not in places:
+        raise table.fail(table.rows[index], "only one end is named. Head both, as 'aft' and 'fwd'.")
+    return index, places
 
 
 def _is_sum(row: Row, mass: float, parts: np.ndarray) -> bool:
@@ -86,12 +79,10 @@ def read_masses(path: PathLike) -> tuple[np.ndarray, np.ndarray]:
     name, unit = heads.pop("mass")
     mass = convert(table, Column(table.column(rows, places["mass"]), name, unit), _MASSES)
     shared = next(filter(None, (own for _, own in heads.values())), None)
-    found = {
-        key: convert(
-            table, Column(table.column(rows, places[key], gaps=True), head, own or shared), LENGTHS
-        )
-        for key, (head, own) in heads.items()
-    }
+    found = {}
+    for key, (head, own) in heads.items():
+        values = table.column(rows, places[key], gaps=True)
+        found[key] = convert(table, Column(values, head, own or shared), LENGTHS)
     x, aft, fore, length = (found.get(key, np.nan * mass) for key in ("x", "aft", "fore", "length"))
     if "fore" not in found:
         aft = found.get("aft", x - length / 2)

@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from diffsea.errors import InputError, suggest
-from diffsea.io.files import MAX_BYTES, PathLike
+from diffsea.io.files import MAX_BYTES, parsing
 
 _MAX_ROWS, _MAX_COLUMNS = 1_100_000, 2_100
 
@@ -46,44 +46,42 @@ def _has_formulas(archive: zipfile.ZipFile) -> bool:
     return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in sheets)
 
 
-def read_sheet(
-    path: PathLike, raw: bytes, sheet: str | None
-) -> tuple[list[tuple[int, list[str]]], list[str]]:
-    """The numbered rows of `sheet`, or of the first one that holds a table, and any note."""
+def _check_workbook(archive: zipfile.ZipFile) -> None:
+    parts = archive.namelist()
+    if "content.xml" in parts:
+        raise InputError("an OpenDocument file. Save it as .xlsx or CSV.")
+    if "[Content_Types].xml" not in parts:
+        held = ", ".join(parts[:5])[:200]
+        raise InputError(
+            f"a zip archive, which holds {held}. Unpack it, and name the file to read."
+        )
+    if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+        raise InputError(f"over {MAX_BYTES >> 20} MB unpacked. Save one sheet alone.")
+
+
+@parsing("not a readable workbook", "Save it again as .xlsx or CSV.")
+def read_sheet(raw: bytes, sheet: str | None, notes: list[str]) -> list[tuple[int, list[str]]]:
+    """The numbered rows of `sheet`, or of the first one that holds a table."""
     import openpyxl
 
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(raw))
-        if "content.xml" in (parts := archive.namelist()):
-            raise InputError(f"{path}: an OpenDocument file. Save it as .xlsx or CSV.")
-        if "[Content_Types].xml" not in parts:
-            raise InputError(
-                f"{path}: a zip archive, which holds {', '.join(parts[:5])[:200]}. "
-                "Unpack it, and name the file to read."
-            )
-        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-            raise InputError(f"{path}: over {MAX_BYTES >> 20} MB unpacked. Save one sheet alone.")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # and no other thread's
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            names = [page.title for page in book.worksheets]
-            if sheet is not None and sheet not in names:
-                raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, names)}")
-            formulas = _has_formulas(archive) and openpyxl.load_workbook(io.BytesIO(raw), True)
-            for name in names if sheet is None else [sheet]:
-                rows = _cells(book[name])
-                if formulas and (cell := _uncalculated(archive, book[name], formulas[name])):
-                    raise InputError(
-                        f"{path}: cell {cell} of sheet '{name}' has a formula with no stored "
-                        "value. Open the workbook in a spreadsheet program, and save it again."
-                    )
-                if len(rows) > 1 and len(rows[0][1]) > 1:
-                    chosen = sheet is None and len(names) > 1
-                    return rows, [f"Sheet '{name}' of {len(names)} is read (sheet)."] * chosen
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in many ways
-        raise InputError(
-            f"{path}: not a readable workbook ({error}). Save it again as .xlsx or CSV."
-        ) from None
-    raise InputError(f"{path}: no sheet holds a table. Check that it was saved.")
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    _check_workbook(archive)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # and no other thread's
+        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        names = [page.title for page in book.worksheets]
+        if sheet is not None and sheet not in names:
+            raise InputError(f"there is no sheet '{sheet}'. {suggest(sheet, names)}")
+        formulas = _has_formulas(archive) and openpyxl.load_workbook(io.BytesIO(raw), True)
+        for name in names if sheet is None else [sheet]:
+            rows = _cells(book[name])
+            if formulas and (cell := _uncalculated(archive, book[name], formulas[name])):
+                raise InputError(
+                    f"cell {cell} of sheet '{name}' has a formula with no stored value. "
+                    "Open the workbook in a spreadsheet program, and save it again."
+                )
+            if len(rows) > 1 and len(rows[0][1]) > 1:
+                if sheet is None and len(names) > 1:
+                    notes.append(f"Sheet '{name}' of {len(names)} is read (sheet).")
+                return rows
+    raise InputError("no sheet holds a table. Check that it was saved.")

@@ -12,7 +12,7 @@ import numpy as np
 
 from diffsea import sizes
 from diffsea.errors import InputError, located
-from diffsea.io.files import PathLike, read_bytes, read_text
+from diffsea.io.files import PathLike, line_error, read_bytes, read_text
 from diffsea.io.tables.sheets import read_sheet
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
@@ -52,16 +52,13 @@ class TextTable:
     notes: list[str] = field(default_factory=list)
 
     def fail(self, row: Row, message: str) -> InputError:
-        return InputError(f"{self.path}, line {row.line}: {message}")
+        return line_error(self.path, row.line, message)
 
     def number(self, row: Row, column: int) -> float:
-        cell = row.cell(column)
+        cell = text = row.cell(column)
         grouped = _GROUPED.fullmatch(cell)
-        text = (
-            cell.replace(grouped["group"], "")
-            if grouped and grouped["group"] != self.decimal
-            else cell
-        )
+        if grouped and grouped["group"] != self.decimal:
+            text = cell.replace(grouped["group"], "")
         if _NUMBER.fullmatch(text):
             value = float(text.replace(",", ".").lower().replace("d", "e"))
             if np.isfinite(value):
@@ -111,7 +108,7 @@ def _text_rows(path: PathLike) -> tuple[list[Row], str]:
     try:
         rows = [Row(reader.line_num, list(map(str.strip, cells))) for cells in reader]
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}. Check the quotes.") from None
+        raise line_error(path, reader.line_num, f"{error}. Check the quotes.") from None
     if not (rows := [row for row in rows if any(row.cells)]):
         raise InputError("the file is empty. Check that it was saved.")
     return rows, delimiter
@@ -120,14 +117,14 @@ def _text_rows(path: PathLike) -> tuple[list[Row], str]:
 def read_table(path: PathLike, sheet: str | None = None) -> TextTable:
     """A text table, or a sheet of an .xlsx workbook: the one named, or the first with a table."""
     raw, notes = read_bytes(path, 4), list[str]()
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or encrypted workbook. Save it as .xlsx or CSV.")
-    if raw.startswith(b"PK\x03\x04"):
-        found, notes = read_sheet(path, read_bytes(path), sheet)
-        rows = [Row(n, [cell.translate(_TYPOGRAPHY) for cell in cells]) for n, cells in found]
-        delimiter = ","
-    else:
-        with located(path):
+    with located(path):
+        if raw.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("an old or encrypted workbook. Save it as .xlsx or CSV.")
+        if raw.startswith(b"PK\x03\x04"):
+            found = read_sheet(read_bytes(path), sheet, notes)
+            rows = [Row(n, [cell.translate(_TYPOGRAPHY) for cell in cells]) for n, cells in found]
+            delimiter = ","
+        else:
             rows, delimiter = _text_rows(path)
     # 1,234 and 1.234 say nothing of the decimal sign; other numbers do.
     sample = rows[:: len(rows) // 3000 + 1]
@@ -135,9 +132,13 @@ def read_table(path: PathLike, sheet: str | None = None) -> TextTable:
     telling = [c for c in numbers if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", c)] or numbers
     signs = [m[1] for cell in telling if (m := re.search(r"([.,])\d*([eE][+-]?\d+)?$", cell))]
     signs = signs or [sign for cell in numbers for sign in ".," if sign in cell]
-    return TextTable(
-        path, rows, "," if signs.count(",") > signs.count(".") else ".", delimiter, notes
-    )
+    decimal = "," if signs.count(",") > signs.count(".") else "."
+    return TextTable(path, rows, decimal, delimiter, notes)
+
+
+def unit_symbol(unit: str) -> str:
+    """'m' for 'metres', and so for the other lengths. Any other unit stays as it is."""
+    return _SPELLINGS.get(unit.removesuffix("s"), unit)
 
 
 def split_heading(cell: str) -> tuple[str, str | None]:
@@ -148,9 +149,7 @@ def split_heading(cell: str) -> tuple[str, str | None]:
         text,
     )
     name, unit = (match[1], match[2]) if match else (text, None)
-    if unit:
-        unit = _SPELLINGS.get(unit.removesuffix("s"), unit)
-    return re.sub(r"[\s_-]+", "_", name), unit
+    return re.sub(r"[\s_-]+", "_", name), unit and unit_symbol(unit)
 
 
 class Column(NamedTuple):
@@ -160,16 +159,17 @@ class Column(NamedTuple):
 
 
 def find_header(
-    table: TextTable, names: Mapping[str, Sequence[str]]
+    table: TextTable, patterns: Mapping[str, str], *enough: set[str]
 ) -> tuple[int | None, dict[str, int]]:
-    """The header's row and the place of each column; or None, and nothing."""
+    """The first row to name one of the sets of columns `enough`, and each column's place in it."""
     for index, row in enumerate(table.rows[:HEAD]):
-        headings = [split_heading(cell) for cell in row.cells]
+        names = [split_heading(cell)[0] for cell in row.cells]
         found = {
-            key: [i for i, (h, _) in enumerate(headings) if h in (key, *also)]
-            for key, also in names.items()
+            key: places
+            for key, pattern in patterns.items()
+            if (places := [i for i, name in enumerate(names) if re.fullmatch(pattern, name)])
         }
-        if all(found.values()):
+        if any(keys <= set(found) for keys in enough):
             if twice := [key for key, places in found.items() if len(places) > 1]:
                 raise table.fail(row, f"two columns hold {twice[0]}. Remove or rename one.")
             return index, {key: places[0] for key, places in found.items()}
@@ -200,7 +200,8 @@ def data_rows(table: TextTable, header: int | None) -> tuple[list[Row], list[str
 
 def read_columns(table: TextTable, names: Mapping[str, Sequence[str]]) -> dict[str, Column]:
     """The columns called `names` or their aliases. With no header they are taken in that order."""
-    header, places = find_header(table, names)
+    patterns = {key: "|".join(map(re.escape, [key, *also])) for key, also in names.items()}
+    header, places = find_header(table, patterns, set(names))
     if header is None:
         first = next((row for row in table.rows if not is_comment(row)), None)
         if first is None or len(first.cells) != len(names) or not all(map(is_number, first.cells)):
