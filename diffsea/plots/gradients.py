@@ -35,12 +35,8 @@ def tornado(
     values = [value for _, value in ranked]
     colours = [ALERT if value > 0 else AFTER for value in values]
     bars = ax.barh(range(len(ranked)), values, 0.7, color=colours)
-    ax.bar_label(
-        bars,
-        [f"{float(f'{v:.3g}'):+g}".replace("-", "−") for v in values],
-        padding=3,
-        fontsize="small",
-    )
+    figures = [f"{float(f'{value:.3g}'):+g}".replace("-", "−") for value in values]
+    ax.bar_label(bars, figures, padding=3, fontsize="small")
     ax.set_yticks(range(len(ranked)), [plain(name) for name, _ in ranked])
     reach = 1.3 * max(map(abs, values), default=0) or 1
     ax.set(xlabel=plain(label, 80), xlim=(-reach, reach), ylim=(max(len(ranked), 1) - 0.4, -0.6))

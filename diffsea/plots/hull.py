@@ -1,5 +1,7 @@
 """Drawings of a hull."""
 
+from typing import Any
+
 import jax
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,17 +11,16 @@ from diffsea.hull.geometry.offsets import Hull
 from diffsea.hull.geometry.wetted import waterline_height, wetted_hull
 from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import checks
-from diffsea.plots.style import AFTER, ALERT, BEFORE, SERIES, axes_for, plain, tidy
+from diffsea.plots.style import AFTER, ALERT, BEFORE, SERIES, axes_for, evenly, plain, tidy
 
 
-def _sections(ax: Axes, ship: Ship, label: str | None, **style: object) -> None:
+def _sections(ax: Axes, ship: Ship, when: str, **style: Any) -> None:
     x, y, z = (np.asarray(a) for a in (ship.hull.x, ship.hull.y, ship.hull.z))
-    for n, i in enumerate(
-        np.unique(np.linspace(0, x.size - 1, min(x.size, 21)).round().astype(int))
-    ):
+    label = f"{when}, Lpp {ship.hull.length_pp:.1f} m"
+    for i in evenly(x.size, 21):
         side = 1 if x[i] >= float(ship.hull.length_pp) / 2 else -1
-        ax.plot(side * np.r_[0, y[i]], np.r_[z[i, 0], z[i]], label=None if n else label, **style)  # type: ignore[arg-type]
-    ax.axhline(float(ship.draft), color=str(style["color"]), linestyle=":", linewidth=1)
+        ax.plot(side * np.r_[0, y[i]], np.r_[z[i, 0], z[i]], label=None if i else label, **style)
+    ax.axhline(float(ship.draft), color=style["color"], linestyle=":", linewidth=1)
 
 
 def body_plan(ship: Ship, before: Ship | None = None, *, ax: Axes | None = None) -> Axes:
@@ -29,10 +30,8 @@ def body_plan(ship: Ship, before: Ship | None = None, *, ax: Axes | None = None)
     """
     ax = axes_for(ax, (7.5, 4.8))
     if before is not None:
-        _sections(
-            ax, before, f"before, Lpp {before.hull.length_pp:.1f} m", color=BEFORE, lw=0.8, ls="--"
-        )
-    _sections(ax, ship, f"after, Lpp {ship.hull.length_pp:.1f} m", color=AFTER, lw=1.0)
+        _sections(ax, before, "before", color=BEFORE, lw=0.8, ls="--")
+    _sections(ax, ship, "after", color=AFTER, lw=1.0)
     if before is not None:
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     ax.axvline(0, color="black", linewidth=0.5)
@@ -47,7 +46,7 @@ def inspection(hull: Hull, draft: float | None, title: str, trim: float = 0.0) -
     y, z = profile.y, profile.z
     figure, length = Figure(figsize=(8, 7), layout="constrained"), float(hull.length_pp)
     body, side = figure.subplots(2, height_ratios=[5, 2])
-    for i in np.unique(np.linspace(0, x.size - 1, 61).round().astype(int)):
+    for i in evenly(x.size, 61):
         sign = 1 if x[i] >= length / 2 else -1
         body.plot(sign * np.r_[0, y[i]], np.r_[z[i, 0], z[i]], color=AFTER, linewidth=0.7)
     body.set(aspect="equal", xlabel="half-breadth, m (aft left, forward right)", title=plain(title))

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from diffsea.io.raos.raw import Raw
 from diffsea.motions.vessel import DOFS
+from diffsea.plots.style import evenly
 
 
 def file_raos(raw: Raw) -> Figure:
@@ -13,7 +14,7 @@ def file_raos(raw: Raw) -> Figure:
     across = min(len(raw.dofs), 3)
     down = -(-len(raw.dofs) // across)
     figure = Figure(figsize=(3.4 * across + 1.2, 2.8 * down + 0.4), layout="constrained")
-    shown = np.unique(np.linspace(0, raw.headings.size - 1, 7).round().astype(int))
+    shown = evenly(raw.headings.size, 7)
     # The plot ends where every motion has died away.
     peaks = np.abs(raw.values[0]).max(axis=0)
     alive = np.flatnonzero((peaks >= 0.03 * peaks.max(axis=1, keepdims=True)).any(axis=0))

@@ -93,12 +93,9 @@ def speed_polar(
     low, high = span or (0.0, grid[np.isfinite(grid)].max(initial=0) or 1.0)
     colours = ScalarMappable(Normalize(low, high), "YlGnBu_r" if more_is_better else "YlGnBu")
     for i, j in np.ndindex(grid.shape):
-        missed = limit is not None and (
-            grid[i, j] < limit if more_is_better else grid[i, j] > limit
-        )
         cell = (sectors[j].mean(), np.ptp(rings[i]), np.ptp(sectors[j]), rings[i, 0])
         polar.bar(*cell, color=colours.to_rgba(grid[i, j]), edgecolor="white", linewidth=0.6)
-        if missed:
+        if limit is not None and (grid[i, j] < limit if more_is_better else grid[i, j] > limit):
             polar.bar(*cell, fill=False, hatch="///", edgecolor="#ff5a3c", linewidth=0.8, zorder=2)
     _frame(polar, rings.min(), rings.max(), np.sort(knots)[:: -(-knots.size // 4)])
     bar = polar.figure.colorbar(colours, ax=polar, shrink=0.75, label=plain(label))
@@ -166,7 +163,7 @@ def limiting_heights(
         entries = {}
         for name, line, colour in zip(names, lines, series(len(lines)), strict=True):
             line.set(color=colour, linewidth=1.3, alpha=1, zorder=3)
-            entries[name + ", no limit" * bool(np.isinf(line.get_ydata()).all())] = line
+            entries[f"{name}, no limit" if np.isinf(line.get_ydata()).all() else name] = line
     width = 3 if len(names) else 1.8
     entries["the lowest"] = ax.plot(periods, lowest, color="black", linewidth=width)[0]
     if limited_by is not None:
@@ -176,14 +173,8 @@ def limiting_heights(
             style: Any = dict(color=SERIES[(n + 1) % len(SERIES)], mec="white", ms=8, zorder=4)
             marks = ax.plot(periods[own], lowest[own], _MARKERS[n % len(_MARKERS)], **style)
             entries[f"set by {name}"] = marks[0]
-    legend(
-        ax,
-        entries,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=5 if len(names) else 3,
-        fontsize="small",
-    )
+    across = 5 if len(names) else 3
+    legend(ax, entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=across, fontsize="small")
     top = max(rows[-1], min(1.1 * lowest.min(), 3 * rows[-1]))
     ax.set(xlabel=f"{plain(period_label)}, s", ylabel="Hs, m", ylim=(0, top))
     return ax

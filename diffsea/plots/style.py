@@ -18,6 +18,11 @@ def series(count: int) -> list[Any]:
     return list(SERIES[:count] if count <= len(SERIES) else many)
 
 
+def evenly(size: int, most: int) -> np.ndarray:
+    """Up to `most` evenly spaced indices into a list of this size, with both ends."""
+    return np.unique(np.linspace(0, size - 1, most).round().astype(int))
+
+
 def axes_for(ax: Axes | None, size: tuple[float, float] = (6.4, 4.0), **options: str) -> Axes:
     return ax or Figure(figsize=size, layout="constrained").add_subplot(**options)
 

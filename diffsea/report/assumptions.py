@@ -12,9 +12,7 @@ from diffsea.powering.propulsion import EFFICIENCY
 from diffsea.report.numbers import Reading
 from diffsea.report.tables import Table
 from diffsea.study import build, schema
-from diffsea.study.analyses.operability import (
-    Diagram,
-)
+from diffsea.study.analyses.operability import Diagram
 from diffsea.study.inputs import MAIN, MAIN_SEA, Inputs
 from diffsea.study.schema import fittings
 from diffsea.study.schema.keys import as_written
@@ -39,10 +37,11 @@ _DIAGRAMS = {
     table: f"North Atlantic, IACS Recommendation 34, revision {revision}, "
     for table, revision in schema.IACS_TABLES.items()
 }
+_HEADINGS = "where 180° is head seas and 90° from starboard"
 _SPECTRA = {"jonswap": "JONSWAP", "pierson_moskowitz": "Pierson–Moskowitz"}
 _WAVE_KEYS = {"hs": "Hs {} m", "tp": "Tp {} s", "tz": "Tz {} s", "t1": "T1 {} s"}
 _WAVE_KEYS |= {"t0m1": "Te {} s", "gamma": "γ {}", "direction_deg": "{}° from the heading"}
-_SPEAK_FOR_THEMSELVES = ("statistic", "direction", "dof", "measure", "sense")
+_SHOWN_WITHOUT_KEY = ("statistic", "direction", "dof", "measure", "sense")
 _CHOICES = dict(rms="RMS", probability="probability per wave", ochi="Ochi's", aertssen="Aertssen's")
 _SWITCHES = dict(
     gravity=("gravity left out", "with gravity along the tilted deck"),
@@ -101,7 +100,7 @@ def _phrase(key: str, value: Any) -> str:
         return "the worst station from x = {:.5g} to {:.5g} m".format(*value)
     if isinstance(value, str):
         value = _CHOICES.get(value, value.replace("_", " "))
-        return value if key in _SPEAK_FOR_THEMSELVES else f"{key.replace('_', ' ')} {value}"
+        return value if key in _SHOWN_WITHOUT_KEY else f"{key.replace('_', ' ')} {value}"
     return _PHRASES.get(key, key.replace("_", " ") + " {}").format(_text(value))
 
 
@@ -112,11 +111,9 @@ def _keys(table: dict[str, Any], *but: str) -> str:
 def _waves(keys: schema.WavesKeys) -> str:
     name, given = keys.spectrum or "", keys.given()
     values = [form.format(_text(given[key])) for key, form in _WAVE_KEYS.items() if key in given]
-    crests = (
-        "long-crested"
-        if keys.spreading is None
-        else f"cosⁿ spreading with n = {_text(keys.spreading)}"
-    )
+    crests = "long-crested"
+    if keys.spreading is not None:
+        crests = f"cosⁿ spreading with n = {_text(keys.spreading)}"
     return ", ".join([f"{_SPECTRA.get(name, name.capitalize())} spectrum", *values, crests])
 
 
@@ -137,11 +134,10 @@ def _loading(keys: schema.LoadingKeys, radii: Any) -> str:
         gyradii += f" (assumed: about 0.37 of the beam, and {rest})"
     if keys.lcg is not None:
         trim = f"LCG {_text(keys.lcg)} m"
-    afloat = (
-        f"Draft {_text(keys.draft)} m"
-        if keys.mass is None
-        else f"Displacement {keys.mass / 1000:,.0f} t"
-    )
+    if keys.mass is None:
+        afloat = f"Draft {_text(keys.draft)} m"
+    else:
+        afloat = f"Displacement {keys.mass / 1000:,.0f} t"
     return f"{afloat}, {trim}, KG {_text(keys.kg)} m, {gyradii}"
 
 
@@ -242,10 +238,7 @@ def assumptions(study: Study, band: Any = None, scatter: Diagram | None = None) 
     rows += [
         ["Wave frequencies", _band(inputs, band, scatter)],
         ["Speeds", f"{_text(inputs.speeds / KNOT)} knots"],
-        [
-            "Headings",
-            f"{_text(inputs.headings_deg)}°, where 180° is head seas and 90° from starboard",
-        ],
+        ["Headings", f"{_text(inputs.headings_deg)}°, {_HEADINGS}"],
         *ship,
         ["Water", f"{_text(water.rho)} kg/m³, with g = {_text(water.g)} m/s²"],
         ["Resolution", resolution],
@@ -257,13 +250,10 @@ def assumptions(study: Study, band: Any = None, scatter: Diagram | None = None) 
 def definitions(study: Study) -> Table:
     rows, criteria = [], study.inputs.keys.criteria
     for name, keys in as_written(criteria).items():
-        settings = [_keys(keys, "kind", "limit", *_unused(keys))]
+        unused = ["duration"] if keys.get("statistic") in ("rms", "significant") else []
+        settings = [_keys(keys, "kind", "limit", *unused)]
         if "limit" in keys:
             shown = Reading.of(criteria[name].unit, limit := float(keys["limit"]), limit=limit)
             settings.append(f"limit {shown.whole(limit)}")
         rows.append([name, keys["kind"].replace("_", " "), "; ".join(filter(None, settings))])
     return Table("The criteria as defined", ["Criterion", "Kind", "Settings"], rows, (0, 1, 2))
-
-
-def _unused(keys: dict[str, Any]) -> list[str]:
-    return ["duration"] if keys.get("statistic") in ("rms", "significant") else []

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from diffsea.numerics.constants import KNOT
-from diffsea.report import audit_tables, operability_tables, stability_tables, tables
+from diffsea.report import operability_tables, tables
 from diffsea.report.numbers import Reading, number, percent
 from diffsea.report.tables import Table
 from diffsea.study.analyses import speeds
+from diffsea.study.optimise.power import UNRESOLVED
 from diffsea.study.optimise.result import DesignResult, Front
 from diffsea.study.optimise.search import Outcome
+from diffsea.study.optimise.side_effects import ITEMS, SideEffect
 
 
 def reading(result: DesignResult, name: str, unit: str, largest: float) -> Reading:
@@ -27,8 +29,80 @@ def objective_reading(result: DesignResult) -> Reading:
     return reading(result, objective.name, objective.unit, objective.before)
 
 
+def _of_loading(row: SideEffect) -> str:
+    return f" in {row.loading}" if row.loading else ""
+
+
+def _words(row: SideEffect) -> str:
+    return ITEMS[row.name].words + _of_loading(row)
+
+
+def _effect_reading(row: SideEffect) -> Reading:
+    return Reading.of(row.unit, abs(row.before))
+
+
+def _notably_worse(result: DesignResult) -> list[str]:
+    """A sentence for each quantity of the audit that got notably worse."""
+    found = [
+        f"{_words(row)}: {_effect_reading(row).from_to(row.before, row.after)}. "
+        f"To hold it: {row.constraint}"
+        for row in result.side_effects
+        if row.notable
+    ]
+    if found:
+        found.append("To hold one of those, add its line under [design.constraints].")
+    elif result.side_effects:
+        found.append("Nothing in the audit got notably worse.")
+    return found
+
+
+def _by_panels(result: DesignResult) -> list[str]:
+    if not (found := result.panel_resistance):
+        return []
+
+    def signed(change: float) -> str:
+        return f"{round(change, 3) + 0.0:+.1%}".replace("-", "−")
+
+    rows = zip(found.speeds, found.change, found.change_without_panels, strict=True)
+    changes = [
+        f"at {number(speed / KNOT)} kn by {signed(usual)}, or {signed(whole)} with the stern's "
+        f"waves in full ({signed(plain)} without panels)"
+        for speed, (usual, whole), plain in rows
+    ]
+    doubt = f"They cannot resolve under {UNRESOLVED:.1%}."
+    return [f"By panels the calm-water resistance changes {'; and '.join(changes)}. {doubt}"]
+
+
+def _loading_and_seas(result: DesignResult, shown: Reading) -> list[str]:
+    """How much of the objective's change is the loading's, and that change in other seas."""
+    objective, found = result.objective, []
+    if same := result.same_loading:
+        before, parent, after = same.before, same.parent, same.after
+        found.append(
+            f"At the new draft of {number(same.draft)} m and GM of {number(same.gm)} m the "
+            f"parent's own hull would go from {shown.from_to(before, parent)}. "
+            f"The shape's own part is {shown.from_to(parent, after)}."
+        )
+    seas = [
+        f"in a {row.sea} sea, of {row.period_factor:g} times the period, "
+        f"{shown.from_to(row.before, row.after)}"
+        for row in result.other_seas
+    ]
+    return found + [f"{objective.name} {'; '.join(seas)}."] if seas else found
+
+
+def side_effects(result: DesignResult) -> Table:
+    found, rows = result.side_effects, []
+    for row in found:
+        shown, pair = _effect_reading(row), (row.before, row.after)
+        rows.append([_words(row), *map(shown, pair), shown.unit, shown.change(*pair)])
+    flagged = [n for n, row in enumerate(found) if row.notable]
+    header = ["In the worst condition", "Before", "After", "Unit", "Change"]
+    return Table("What else changed, by strip theory", header, rows, (0, 3), flagged)
+
+
 def _unstable(result: DesignResult) -> list[str]:
-    return stability_tables.missed(result.stability.after) if result.stability else []
+    return tables.missed_stability(result.stability.after) if result.stability else []
 
 
 def also_missed(result: DesignResult) -> list[str]:
@@ -45,7 +119,7 @@ def also_missed(result: DesignResult) -> list[str]:
         if check and check.limits_missed:
             found.append(f"{how} it misses the limit on {', '.join(check.limits_missed)}")
     if result.stability and _unstable(result):
-        also = ", as the parent does" if stability_tables.missed(result.stability.before) else ""
+        also = ", as the parent does" if tables.missed_stability(result.stability.before) else ""
         found.append(f"it misses the IS Code's stability criteria{also}")
     return found
 
@@ -60,14 +134,22 @@ def verdict(result: DesignResult) -> str:
         held = f"The design meets the search's constraints, but {'; and '.join(missed)}."
     change = shown.from_to(objective.before, objective.after)
     costs = [
-        f"{row.name.replace('_', ' ')}{audit_tables.of_loading(row)} "
-        f"{percent(row.before, row.after)}".rstrip()
+        f"{row.name.replace('_', ' ')}{_of_loading(row)} {percent(row.before, row.after)}".rstrip()
         for row in result.side_effects
         if row.notable
     ]
     cost = f" Notably worse: {', '.join(costs).replace('gm', 'GM')}." if costs else ""
-    doubts = audit_tables.left_out(result) + audit_tables.unpriced(result)
-    return f"{mean}{objective.name}: {change}.{cost} {held}{doubts}"
+    text = f"{mean}{objective.name}: {change}.{cost} {held}"
+    if result.not_audited:
+        text += " Wetness, freeboard and stability were not audited,"
+        text += " since the hull's depth is not given."
+    if moved := result.unpriced:  # the resistance is held by a method that does not see this
+        text += (
+            f" The LCB moves by {abs(moved.lcb_shift):.1%} of the length and a shoulder by "
+            f"{abs(moved.shoulder_shift):.1%}, which Holtrop's resistance cannot price. "
+            f"{moved.remedy}"
+        )
+    return text
 
 
 def _changes(result: DesignResult) -> list[str]:
@@ -97,15 +179,13 @@ def _changes(result: DesignResult) -> list[str]:
 
 def findings(result: DesignResult) -> list[str]:
     """What it cost, what got better, what governs, and whether the gain is confirmed."""
-    found, shown = (
-        [*audit_tables.costs(result), *audit_tables.by_panels(result)],
-        objective_reading(result),
-    )
+    shown = objective_reading(result)
+    found = _notably_worse(result) + _by_panels(result)
     if missed := _unstable(result):
         remedy = "To require it, add under [design.constraints]: stability = [1, inf]"
         found.append(f"Stability is missed: {'; '.join(missed)}. {remedy}")
     found += filter(None, [*_changes(result), tables.governing(result.after)])
-    found += audit_tables.shares(result, shown)
+    found += _loading_and_seas(result, shown)
     for again in filter(None, (result.refined, result.second_opinion)):
         how = f'By theory "{again.theory}"' if again.theory else "At finer resolution"
         holds = "holds" if again.holds else "does not hold"
@@ -116,12 +196,9 @@ def findings(result: DesignResult) -> list[str]:
 
 def variables(bounds: dict[str, Any], *designs: dict[str, Any]) -> Table:
     def shown(value: Any) -> str:
-        array = [Reading()(entry) for entry in np.ravel(value)]
-        return (
-            ", ".join(array)
-            if len(array) <= 5
-            else f"{number(np.min(value))} to {number(np.max(value))}"
-        )
+        if np.size(value) > 5:
+            return f"{number(np.min(value))} to {number(np.max(value))}"
+        return ", ".join(map(Reading(), np.ravel(value)))
 
     rows = [
         [path, *(shown(design[path]) for design in designs), "{:g} to {:g}".format(*bounds[path])]
@@ -146,10 +223,8 @@ def pareto(result: DesignResult) -> Table:
         [str(n + 1), first.whole(a), second.whole(b), "met" if holds[n] else "missed"]
         for n, (a, b) in enumerate(values)
     ]
-    header, flagged = (
-        ["Design", *front.names, "Limits"],
-        [n for n, h in enumerate(holds) if not h],
-    )
+    header = ["Design", *front.names, "Limits"]
+    flagged = [n for n, feasible in enumerate(holds) if not feasible]
     return Table("Designs on the Pareto front", header, rows, (0, 3), flagged)
 
 
@@ -162,17 +237,17 @@ def prices(result: DesignResult) -> Table:
 def every(outcome: Outcome) -> dict[str, Table]:
     result, bounds = outcome._design, outcome.start._design.variables
     start = {path: outcome.start.inputs[path] for path in result.variables}
-    both, service, stability = (result.before, result.after), result.operability, result.stability
+    both = result.before, result.after
+    service = dict(result.operability or {}).values()
+    stability = dict(result.stability or {}).values()
     return dict(
         variables=variables(bounds, start, result.variables),
         hydrostatics=tables.hydrostatics(*both),
         speeds=tables.speeds(*both),
-        long_term=operability_tables.long_term(
-            *((service.before, service.after) if service else ())
-        ),
+        long_term=operability_tables.long_term(*service),
         pareto=pareto(result),
         prices=prices(result),
-        stability=tables.stability(*((stability.before, stability.after) if stability else ())),
-        side_effects=audit_tables.side_effects(result),
+        stability=tables.stability(*stability),
+        side_effects=side_effects(result),
         worst=tables.worst_cases(*both),
     )

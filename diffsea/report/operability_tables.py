@@ -7,7 +7,7 @@ import numpy as np
 
 from diffsea.numerics.constants import KNOT
 from diffsea.report.numbers import Reading, number
-from diffsea.report.tables import CONDITION, Table, condition, place
+from diffsea.report.tables import CONDITION, Table, condition, place, value_headings
 from diffsea.study.analyses.operability import (
     MeanSpeed,
     Operability,
@@ -35,7 +35,9 @@ def _by_case(
 
 def verdict(result: Operability) -> str:
     percent, days = result.operability, result.downtime_days
-    return f"Operable {percent:.1f}% of the time: {days:.{int(days < 10)}f} days lost a year."
+    return (
+        f"Operable {percent:.1f}% of the time: {days:.{1 if days < 10 else 0}f} days lost a year."
+    )
 
 
 def governing(result: Operability) -> tuple[str | None, str]:
@@ -95,12 +97,8 @@ def safe_speeds(result: Operability) -> Table:
     def cells(row: SafeSpeed) -> list[str]:
         highest = "none" if row.speed is None else f"{row.speed / KNOT:.1f}"
         ranges = ", ".join(f"{a / KNOT:.1f} to {b / KNOT:.1f}" for a, b in row.safe_ranges)
-        return [
-            f"{row.heading_deg:g}",
-            highest,
-            row.limited_by or "the highest speed tried",
-            ranges,
-        ]
+        cause = row.limited_by or "the highest speed tried"
+        return [f"{row.heading_deg:g}", highest, cause, ranges]
 
     header = ["Heading", "Knots", "Set by", "Safe ranges, knots"]
     return _by_case(
@@ -120,6 +118,5 @@ def long_term(*results: Operability) -> Table:
                 [name, f"IACS UR S11, {sense}", *(shown(r.moment) for r in rule), shown.unit]
             )
             rows.append([name, f"over that rule's {sense}", *(number(r.ratio) for r in rule), ""])
-    values = ["Value"] if len(results) == 1 else ["Before", "After"]
-    header = ["Criterion", "Statistic", *values, "Unit"]
+    header = ["Criterion", "Statistic", *value_headings(results), "Unit"]
     return Table("Long-term statistics", header, rows, (0, 1, len(results) + 2))

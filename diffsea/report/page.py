@@ -43,7 +43,6 @@ class Picture:
 class Notes:
     title: str
     items: Sequence[str]
-    alert: bool = False
 
 
 Part = Table | Picture | Notes
@@ -70,10 +69,10 @@ class Page:
         template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
         bearing, others = sorted_out(cautions, self.deciding)
         others = bearing[_WARNINGS:] + others
-        details = {title: kept for title, own in self.details.items() if (kept := _filled(own))}
+        details = {title: kept for title, own in self.details.items() if (kept := _not_empty(own))}
         return template.render(
             page=self,
-            parts=_filled(self.parts),
+            parts=_not_empty(self.parts),
             details=details,
             warnings=bearing[:_WARNINGS],
             others=others,
@@ -94,5 +93,5 @@ def sorted_out(
     return list(map(str, bearing)), [str(c) for c in kept if c not in bearing]
 
 
-def _filled(parts: Sequence[Part]) -> list[Part]:
+def _not_empty(parts: Sequence[Part]) -> list[Part]:
     return [part for part in parts if getattr(part, "items", True) and getattr(part, "rows", True)]

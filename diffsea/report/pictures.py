@@ -30,7 +30,7 @@ from diffsea.study.optimise.result import DesignResult
 from diffsea.study.study import Study
 
 _POLAR = "The bow points up, and each cell lies on the side that its waves come from. "
-_AFLOAT = (
+_AT_WATERLINE = (
     "relative_motion",
     "relative_velocity",
     "wave_bending",
@@ -65,7 +65,7 @@ def _points(study: Study, ship: Ship) -> dict[tuple[float, ...], list[str]]:
             y, z = (getattr(criterion, key, None) for key in "yz")
             edge = profile.deck if criterion.kind == "deck_wetness" else profile.keel
             z = np.interp(x, stations, edge) if z is None else z
-            place = x, 0.0 if y is None else y, ship.draft if criterion.kind in _AFLOAT else z
+            place = x, 0.0 if y is None else y, ship.draft if criterion.kind in _AT_WATERLINE else z
         found.setdefault(tuple(map(float, place)), []).append(name)
     return found
 
@@ -110,7 +110,7 @@ def raos(grid: Grid) -> Iterator[Picture]:
     with without_warnings():
         axes, values = regular.raos(grid, regular.frequencies(grid.inputs))
     headings = np.asarray(axes["heading_deg"])
-    chosen = _some(headings)
+    chosen = _seven_headings(headings)
     units = {dof: unit for dof, unit in _RAO_UNITS.items() if dof in axes["dof"]}
     for speed, own in zip(axes["speed_m_s"], values, strict=True):
         figure, panels = panels_of(len(units), 3, 2.2)
@@ -124,11 +124,9 @@ def raos(grid: Grid) -> Iterator[Picture]:
         yield Picture(f"At {speed / KNOT:.3g} kn", figure, caption)
 
 
-def _some(headings: np.ndarray) -> np.ndarray:
-    """The places of up to seven of them, from head seas."""
-    return np.argsort(-headings)[
-        np.unique(np.linspace(0, headings.size - 1, 7).round().astype(int))
-    ]
+def _seven_headings(headings: np.ndarray) -> np.ndarray:
+    """The indices of up to seven, from head seas."""
+    return np.argsort(-headings)[style.evenly(headings.size, 7)]
 
 
 def power(grid: Grid) -> Iterator[Picture]:
@@ -138,11 +136,8 @@ def power(grid: Grid) -> Iterator[Picture]:
         return
     speeds = np.linspace(0.4, 1.1, 8) * inputs.speeds.max()
     calm, in_sea = power_curves(grid, speeds)
-    ax, chosen, shown = (
-        style.axes_for(None, (7.5, 3.4)),
-        _some(headings),
-        Reading.of("W", calm.max()),
-    )
+    ax = style.axes_for(None, (7.5, 3.4))
+    chosen, shown = _seven_headings(headings), Reading.of("W", calm.max())
     ax.plot(speeds / KNOT, calm / shown.size, color="black", label="calm water")
     for i, colour in zip(chosen, style.series(chosen.size), strict=True):
         ax.plot(speeds / KNOT, in_sea[:, i] / shown.size, color=colour, label=f"{headings[i]:g}°")

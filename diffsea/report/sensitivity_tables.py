@@ -12,7 +12,7 @@ GROUPS = {
     "sea": "The sea and the heading",
     "criterion": "The criteria's own settings",
 }
-_FELT = 0.05  # %, for a step
+_NOTABLE = 0.05  # %, for a step
 
 
 def means(result: Sensitivity) -> dict[str, tuple[float, Reading]]:
@@ -21,9 +21,9 @@ def means(result: Sensitivity) -> dict[str, tuple[float, Reading]]:
     return {name: (rows[0].value, Reading.of_rows(rows)) for name, rows in groups}
 
 
-def felt(result: Sensitivity, group: str) -> dict[str, list[StepEffect]]:
+def notable_steps(result: Sensitivity, group: str) -> dict[str, list[StepEffect]]:
     """The steps that matter to each criterion. A criterion that is nearly nothing has none."""
-    rows = [r for r in result.steps if r.group == group and abs(r.effect_percent) >= _FELT]
+    rows = [r for r in result.steps if r.group == group and abs(r.effect_percent) >= _NOTABLE]
     own = grouped(rows, "criterion")
     return {
         name: own[name]
@@ -38,7 +38,7 @@ def effect(row: StepEffect) -> str:
 
 
 def strongest(result: Sensitivity) -> Table:
-    rows, steps = [], felt(result, "design")
+    rows, steps = [], notable_steps(result, "design")
     for name, (mean, shown) in means(result).items():
         top = [f"{r.variable} {r.step_text}: {effect(r)}" for r in steps.get(name, [])[:2]]
         rows.append([name, shown(mean), shown.unit, *top, *[""] * (2 - len(top))])
@@ -47,41 +47,34 @@ def strongest(result: Sensitivity) -> Table:
 
 
 def ranking(result: Sensitivity, group: str, every: bool = False) -> Table:
-    """The steps that are `felt`, or `every` one."""
+    """The `notable_steps`, or `every` one."""
     steps = grouped([row for row in result.steps if row.group == group], "criterion")
     read = means(result)
     ranked = {(row.criterion, row.variable): row for row in result.ranking}
-    rows = [
-        [name, row.variable, row.step_text, effect(row)]
-        + [Reading("", shown.size)(mean.derivative), shown.unit, Reading()(mean.elasticity)]
-        for name, own in (steps if every else felt(result, group)).items()
-        for row in own
-        for mean, shown in [(ranked[name, row.variable], read[name][1])]
-    ]
-    header = [
-        "Criterion",
-        "Variable",
-        "Step",
-        "Effect",
-        "Derivative",
-        "Unit, for 1 more",
-        "Elasticity",
-    ]
+    rows = []
+    for name, own in (steps if every else notable_steps(result, group)).items():
+        shown = read[name][1]
+        for row in own:
+            mean = ranked[name, row.variable]
+            cells = Reading("", shown.size)(mean.derivative), shown.unit, Reading()(mean.elasticity)
+            rows.append([name, row.variable, row.step_text, effect(row), *cells])
+    derivative = "Derivative", "Unit, for 1 more", "Elasticity"
+    header = ["Criterion", "Variable", "Step", "Effect", *derivative]
     return Table(f"{GROUPS[group]}: effects on the mean", header, rows, (0, 1, 5))
 
 
 def hessians(result: Sensitivity) -> list[Table]:
-    """Of each criterion's mean, without the variables that it does not feel."""
+    """Of each criterion's mean, without the variables on which it does not depend."""
     found = []
     for name, group in grouped(result.hessians, "criterion").items():
         matrix, paths = np.mean([row.matrix for row in group], axis=0), group[0].variables
-        felt = np.flatnonzero(matrix.any(axis=0))
+        used = np.flatnonzero(matrix.any(axis=0))
         rows = [
-            [f"{n + 1}. {paths[i]}", *(number(matrix[i, j], 3) for j in felt)]
-            for n, i in enumerate(felt)
+            [f"{n + 1}. {paths[i]}", *(number(matrix[i, j], 3) for j in used)]
+            for n, i in enumerate(used)
         ]
         title = f"Second derivatives of mean {name}, in {group[0].unit}"
-        found.append(Table(title, ["Variable", *(str(n + 1) for n in range(felt.size))], rows))
+        found.append(Table(title, ["Variable", *(str(n + 1) for n in range(used.size))], rows))
     return found
 
 
@@ -111,17 +104,8 @@ def uncertainty(result: Sensitivity) -> list[Table]:
     header = ["Criterion", *CONDITION, "Value", "Std", "Unit", "Largest source of variance"]
     tables = [Table("Uncertainty to first order", header, linear, (0, 5, 6))]
     if sampled:
-        header = [
-            "Criterion",
-            *CONDITION,
-            "Mean",
-            "Std",
-            "5%",
-            "Median",
-            "95%",
-            "Unit",
-            "Past limit",
-        ]
+        spread = "Mean", "Std", "5%", "Median", "95%"
+        header = ["Criterion", *CONDITION, *spread, "Unit", "Past limit"]
         count = f"{found.valid_samples} valid samples of {found.samples}, seed {found.seed}"
         tables.append(Table(f"Uncertainty by Monte Carlo: {count}", header, sampled, (0, 8)))
     return tables
@@ -132,10 +116,8 @@ def surface(result: Sensitivity) -> Table:
     rows = []
     if found := result.surface:
         values = np.array(found.elasticity, float)
-        for effect, at in (
-            ("lowers it most", values.argmin()),
-            ("raises it most", values.argmax()),
-        ):
+        extremes = {"lowers it most": values.argmin(), "raises it most": values.argmax()}
+        for effect, at in extremes.items():
             i, j = np.unravel_index(at, values.shape)
             place = [f"{found.x[i]:.1f}", f"{found.z[j]:.1f}"]
             rows.append([found.criterion, effect, *place, number(values[i, j], 3)])

@@ -12,6 +12,7 @@ from diffsea.study.study import Study
 if TYPE_CHECKING:
     import xarray
 
+_BEST = 8  # designs in the tables
 _CONDITIONS = ("speed", "heading_deg")
 
 
@@ -56,14 +57,13 @@ class Swept:
         design, self.objective = study.tasks.design, None
         score, self.ranking = self.highest, "the widest margin on the limit that governs"
         aims = [(design.minimise, 1), (design.maximise, -1)] if design else []
-        aims += [(name, 1 - 2 * c.more_is_better) for name, c in criteria.items() if not self.usage]
+        if not self.usage:
+            aims += [(name, -1 if c.more_is_better else 1) for name, c in criteria.items()]
         for aim, sign in aims:
             if isinstance(aim, str) and aim in means:
                 self.objective, self.means = aim, means[aim]
-                score, self.ranking = (
-                    sign * self.means,
-                    f"the {'least' if sign > 0 else 'greatest'} mean {aim}",
-                )
+                score = sign * self.means
+                self.ranking = f"the {'least' if sign > 0 else 'greatest'} mean {aim}"
                 break
         order = np.lexsort([np.where(self.feasible, score, self.highest), ~self.feasible])
         self.order = order[self.solved[order]]
@@ -89,8 +89,8 @@ class Swept:
             found.append(f"Limits are missed: {'; '.join(missed)} of the designs.")
         return found
 
-    def best(self, count: int = 8) -> Table:
-        chosen = self.order[:count]
+    def best(self) -> Table:
+        chosen = self.order[:_BEST]
         columns = {"Rank": [str(n + 1) for n in range(chosen.size)]} | {
             path: [number(v) for v in column[chosen]] for path, column in self.columns.items()
         }
@@ -102,16 +102,11 @@ class Swept:
             columns["Governed by"] = list(self.binding[chosen])
             columns["Of its limit"] = [f"{min(used, 9.99):.0%}" for used in self.highest[chosen]]
         flagged = [n for n, i in enumerate(chosen) if not self.feasible[i]]
-        return Table(
-            "The best designs",
-            list(columns),
-            list(zip(*columns.values(), strict=True)),
-            (),
-            flagged,
-        )
+        rows = list(zip(*columns.values(), strict=True))
+        return Table("The best designs", list(columns), rows, (), flagged)
 
-    def criteria(self, count: int = 8) -> Table:
-        chosen = self.order[:count]
+    def criteria(self) -> Table:
+        chosen = self.order[:_BEST]
         rows = [
             [name, *map(shown, self.worst[name][chosen]), shown.unit]
             for name, shown in self.shown.items()

@@ -1,18 +1,18 @@
 """Results as tables of text, for the terminal and the report alike."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeVar
 
 import numpy as np
 
 from diffsea.numerics.constants import KNOT
-from diffsea.report import stability_tables
-from diffsea.report.numbers import Reading
-from diffsea.study.analyses.deck import Maps, OverDeck
+from diffsea.report.numbers import Reading, number
+from diffsea.study.analyses.deck import Maps
 from diffsea.study.analyses.evaluation import CriterionValue, Evaluation
 from diffsea.study.analyses.simulation import Simulated
+from diffsea.study.analyses.stability import LoadingStability, Requirement
 from diffsea.study.cautions import within
 from diffsea.study.inputs import MAIN
 from diffsea.study.records import Case
@@ -44,6 +44,22 @@ _PARTICULARS = {
     "wave_resistance": ("Wave resistance", "kN"),
     "calm_power": ("Calm-water brake power at the highest speed", "kW"),
 }
+_STABILITY = dict(
+    area_to_30="Area under the righting arms to 30°",
+    area_to_40="Area to 40°, or to flooding",
+    area_30_to_40="Area from 30° to 40°, or to flooding",
+    arm_beyond_30="Greatest righting arm from 30°",
+    angle_of_greatest_arm="Heel at the greatest arm",
+    gm="GM",
+    wind_heel="Heel in a steady wind",
+    weather_areas="Weather criterion, b/a",
+)
+_IN_WAVES = dict(
+    gm_on_crest="GM with a crest amidships",
+    gm_in_trough="GM with a trough amidships",
+    gm_swing="Swing of GM, which drives parametric roll",
+)
+CONDITION = ("Knots", "Heading")
 
 
 @dataclass(frozen=True)
@@ -52,7 +68,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: Sequence[int] = (0,)
-    flagged: Sequence[int] = field(default_factory=tuple)  # rows that miss a limit
+    flagged: Sequence[int] = ()  # rows that miss a limit
 
 
 def grouped(rows: Iterable[Row], field: str) -> dict[Any, list[Row]]:
@@ -95,9 +111,8 @@ def readings(*results: Evaluation) -> dict[str, Reading]:
 def place(row: Case) -> str:
     x = getattr(row, "x", None)
     station = "" if x is None else f", x = {x:.1f} m"
-    return (
-        f"{row.speed / KNOT:.3g} kn and {row.heading_deg:g}°{station}{within(row.loading, row.sea)}"
-    )
+    case = within(row.loading, row.sea)
+    return f"{row.speed / KNOT:.3g} kn and {row.heading_deg:g}°{station}{case}"
 
 
 def governing(result: Evaluation) -> str:
@@ -123,6 +138,24 @@ def missed_limits(result: Evaluation) -> str:
     return counts and f"{counts} conditions of speed and heading"
 
 
+def _needed(row: Requirement) -> str:
+    return f"at most {number(row.most)}" if row.least is None else f"{row.least:g}"
+
+
+def _suffix(loading: LoadingStability, loadings: Sequence[LoadingStability]) -> str:
+    return f" ({loading.loading})" if len(loadings) > 1 else ""
+
+
+def missed_stability(loadings: Sequence[LoadingStability]) -> list[str]:
+    return [
+        f"{_STABILITY[row.name]}{_suffix(loading, loadings)} is "
+        f"{(number(row.value) + ' ' + row.unit).strip()}, where {_needed(row)} is needed"
+        for loading in loadings
+        for row in loading.criteria
+        if not row.met
+    ]
+
+
 def capsizing(result: Evaluation) -> list[str]:
     """The loadings whose GM is not above zero, which only head and following seas let pass."""
     return [own.loading for own in result.loadings if own.hydrostatics.get("gm", 1.0) <= 0]
@@ -130,7 +163,7 @@ def capsizing(result: Evaluation) -> list[str]:
 
 def verdict(result: Evaluation) -> str:
     limited = any(row.limit is not None for row in result.results)
-    unstable = "; ".join(stability_tables.missed(result.stability))
+    unstable = "; ".join(missed_stability(result.stability))
     if missed := missed_limits(result):
         said = f"Limits are missed: {missed}."
     elif not limited:
@@ -153,13 +186,21 @@ def verdict(result: Evaluation) -> str:
     return f"{said} The IS Code's general and weather criteria are met."
 
 
-def stability(*designs: stability_tables.Loadings) -> Table:
-    """For one design, or two side by side."""
-    rows, flagged = stability_tables.rows(*designs)
-    header, text = (
-        ["", *_columns(designs), "Unit", "Needed", ""],
-        (0, len(designs) + 1, len(designs) + 3),
-    )
+def stability(*designs: Sequence[LoadingStability]) -> Table:
+    """For one design, or two side by side. What the last one misses is flagged."""
+    rows = []
+    for loadings in zip(*designs, strict=True):
+        suffix = _suffix(loadings[0], designs[0])
+        for same in zip(*(loading.criteria for loading in loadings), strict=True):
+            last, values = same[-1], [number(row.value) for row in same]
+            standing = _needed(last), "met" if last.met else "missed"
+            rows.append([_STABILITY[last.name] + suffix, *values, last.unit, *standing])
+        for key, label in _IN_WAVES.items():
+            values = [number(getattr(loading, key)) for loading in loadings]
+            rows.append([label + suffix, *values, "m", "", ""])
+    header = ["", *value_headings(designs), "Unit", "Needed", ""]
+    text = 0, len(designs) + 1, len(designs) + 3
+    flagged = [n for n, row in enumerate(rows) if row[-1] == "missed"]
     return Table("Intact stability, by the IS Code 2008", header, rows, text, flagged)
 
 
@@ -167,10 +208,7 @@ def condition(row: Case) -> list[str]:
     return [f"{row.speed / KNOT:.3g}", f"{row.heading_deg:g}"]
 
 
-CONDITION = ("Knots", "Heading")
-
-
-def _columns(results: Sequence[Any]) -> list[str]:
+def value_headings(results: Sequence[Any]) -> list[str]:
     return ["Value"] if len(results) == 1 else ["Before", "After"]
 
 
@@ -178,7 +216,7 @@ def _sides(results: Sequence[Evaluation]) -> tuple[list[str], Sequence[Any]]:
     """What stands side by side, with its headings: two results, or the loadings of one."""
     if len(results) == 1 and len(loadings := results[0].loadings) > 1:
         return ["Main loading", *(own.loading for own in loadings[1:])], loadings
-    return _columns(results), results
+    return value_headings(results), results
 
 
 def hydrostatics(*results: Evaluation) -> Table:
@@ -190,7 +228,7 @@ def hydrostatics(*results: Evaluation) -> Table:
             shown = Reading(unit, 1000 if unit in ("t", "kN", "kW") else 1)
             changes = map(shown.change, values, values[1:] if compared else ())
             rows.append([label, *map(shown, values), unit, *changes])
-    header = ["", *names, "Unit", *["Change"] * compared]
+    header = ["", *names, "Unit", *(["Change"] if compared else [])]
     return Table("Hydrostatics", header, rows, (0, len(each) + 1))
 
 
@@ -246,15 +284,8 @@ def worst_cases(*results: Evaluation) -> Table:
             + [*map(shown[name].change, values, values[1:]), place(row)]
             + [shown[name](row.limit), _standing(row)]
         )
-    header = [
-        "Criterion",
-        *_columns(results),
-        "Unit",
-        *["Change"] * len(earlier),
-        "At",
-        "Limit",
-        "",
-    ]
+    change = ["Change"] if earlier else []
+    header = ["Criterion", *value_headings(results), "Unit", *change, "At", "Limit", ""]
     text = 0, len(results) + 1, len(header) - 3, len(header) - 1
     flagged = [n for n, row in enumerate(last.values()) if row.misses]
     return Table("Each criterion at its worst", header, rows, text, flagged)
@@ -284,13 +315,11 @@ def simulation(result: Simulated) -> Table:
 
 
 def extremes(result: Maps) -> Table:
-    def line(row: OverDeck) -> list[str]:
+    rows = []
+    for row in result.results:
         shown, ends = Reading.of(row.unit, limit=row.limit), []
         for i in (row.value.argmin(), row.value.argmax()):
             ends += [shown(row.value[i]), f"{row.x[i]:.1f}, {row.y[i]:.1f}"]
-        return [row.criterion, *condition(row), *ends, shown.unit, shown(row.limit)]
-
+        rows.append([row.criterion, *condition(row), *ends, shown.unit, shown(row.limit)])
     header = ["Criterion", *CONDITION, "Least", "at x, y", "Most", "at x, y", "Unit", "Limit"]
-    return Table(
-        "The places of the least and the most", header, [*map(line, result.results)], (0, 7)
-    )
+    return Table("The places of the least and the most", header, rows, (0, 7))

@@ -8,7 +8,7 @@ from cases.exports import HULLS, changed, differences, study_of, surface_misses
 
 import diffsea
 from checks.parts import Check, Part, cells, picture, table, worst
-from diffsea.report.moved_surfaces import moved_hull
+from diffsea.report.pages.optimisation import moved_hull
 
 PUBLIC_FILES = [file for file, *_ in HULLS.values() if file]
 FINE = dict(stations=161)

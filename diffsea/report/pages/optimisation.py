@@ -1,11 +1,46 @@
 """The page of `optimise`."""
 
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
 from diffsea import plots
+from diffsea.errors import InputError, warn
+from diffsea.io.hulls.surfaces import AXES, SOURCES
+from diffsea.plots.surface import moved_surface
 from diffsea.report import design_tables, pictures, tables
 from diffsea.report.assumptions import assumptions, definitions
-from diffsea.report.moved_surfaces import files_table, moved_hull
 from diffsea.report.page import Notes, Page, Picture
+from diffsea.report.tables import Table
+from diffsea.study import surfaces
 from diffsea.study.optimise.search import Outcome
+from diffsea.study.study import Study
+
+
+def moved_hull(study: Study) -> Iterator[Picture]:
+    """For a hull that its shape variables or scales have changed."""
+    inputs = study.inputs
+    if inputs.raos is None and (inputs.shape_variables or np.any(np.array(inputs.scales) != 1)):
+        try:
+            drawing = moved_surface(surfaces.parent_triangles(study), surfaces.displacement(inputs))
+        except InputError as error:
+            warn(f"The new hull is not drawn. {error}")
+            return
+        source = "own surfaces" if surfaces.parent_of(study) else "loft"
+        caption = f"The parent's {source}, moved by the shape variables and scales. "
+        caption += "A shift along the ship counts too, even where the surface slides over itself."
+        yield Picture("The new hull", drawing, caption)
+
+
+def _files_table(written: list[dict[str, Any]]) -> Table:
+    header = ["File", "Holds", "In", "Farthest analysed offset, m", "Volume against the offsets'"]
+    rows = [
+        [w["file"], SOURCES[w["source"]], AXES[w["axes"]]]
+        + [f"{w['distance']:.3f}", f"{w['volume_change']:+.2%}"]
+        for w in written
+    ]
+    return Table("Surfaces written", header, rows, (0, 1, 2))
 
 
 def _convergence(outcome: Outcome) -> Picture:
@@ -51,7 +86,7 @@ def page(outcome: Outcome) -> Page:
         ],
         details={
             "What holds the design back": [Notes("Active constraints", active), own["prices"]],
-            "The hull's files": [files_table(outcome.result.get("surfaces", []))],
+            "The hull's files": [_files_table(outcome.result.get("surfaces", []))],
             "Designs on the Pareto front": [own["pareto"]],
             "Speed at the engine's power": [own["speeds"]],
             "In service": [

@@ -19,7 +19,7 @@ def _verdict(name: str, steps: list[StepEffect]) -> str:
 
 
 def page(study: Study, result: Sensitivity) -> Page:
-    steps = {group: tables.felt(result, group) for group in tables.GROUPS}
+    steps = {group: tables.notable_steps(result, group) for group in tables.GROUPS}
     design, surface = steps["design"], result.surface
     name = surface.criterion if surface else next(iter(design or tables.means(result)))
     first = dict(sorted(design.items(), key=lambda pair: pair[0] != name)[:4])

@@ -63,24 +63,16 @@ def _trends(swept: Swept, names: list[str], paths: list[str]) -> Picture:
         figsize=(min(3 + 3 * len(paths), 9), 0.5 + 1.5 * len(names)), layout="constrained"
     )
     axes = figure.subplots(len(names), len(paths), sharex="col", sharey="row", squeeze=False)
+    feasible, others = chosen & swept.feasible, chosen & ~swept.feasible
+    kinds = (others, "x", style.BEFORE), (feasible, "o", style.AFTER)
     for row, name in zip(axes, names, strict=True):
         shown = swept.shown[name]
         values = swept.worst[name] * (abs(swept.worst[name]) >= shown.least) / shown.size
+        limit, greatest = swept.limits.get(name), shown.size * values[swept.solved].max(initial=0)
         for ax, path in zip(row, paths, strict=True):
-            for own, marker, colour in (
-                (~swept.feasible, "x", style.BEFORE),
-                (swept.feasible, "o", style.AFTER),
-            ):
-                ax.plot(
-                    swept.columns[path][own & chosen],
-                    values[own & chosen],
-                    marker,
-                    color=colour,
-                    ms=min(size, 4),
-                )
-            if isinstance(
-                limit := swept.limits.get(name), float
-            ) and limit < 2 * shown.size * values[swept.solved].max(initial=0):
+            for own, marker, colour in kinds:
+                ax.plot(swept.columns[path][own], values[own], marker, c=colour, ms=min(size, 4))
+            if isinstance(limit, float) and limit < 2 * greatest:
                 ax.axhline(limit / shown.size, color=style.ALERT, linewidth=1)
             style.tidy(ax)
         row[0].set_ylabel(f"{style.plain(name, 20)}\n{style.plain(shown.unit)}", fontsize="small")
