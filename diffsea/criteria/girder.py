@@ -138,11 +138,10 @@ class BendingMoment(Girder):
         x, sign = _cut(self.x, motions), asymmetry.SENSES[self.sense]
         wave = motions.bending_moment(x)
         cycles = log_mean_rate(wave.moment(0), wave.moment(2))
-        log_rate = (
-            -jnp.log(self.duration)
-            if self.probability is None
-            else cycles + jnp.log(self.probability)
-        )
+        if self.probability is None:
+            log_rate = -jnp.log(self.duration)
+        else:
+            log_rate = cycles + jnp.log(self.probability)
         size = safe.sqrt(2 * (cycles - log_rate))
         ratio = asymmetry.peak_ratio(motions, wave, x, sign)(size) if self.flare else 1.0
         return moment_at_rate(

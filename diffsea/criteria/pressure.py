@@ -55,10 +55,8 @@ class SlamPressure(AtStation):
     def _coefficient(self, vessel: Vessel, floor: float = 1.0) -> ArrayLike:
         if self.coefficient is not None:
             return self.coefficient
-        ship, draft = (
-            vessel.with_hull("slam_pressure without a coefficient").ship,
-            vessel.local_draft(self.x),
-        )
+        ship = vessel.with_hull("slam_pressure without a coefficient").ship
+        draft = vessel.local_draft(self.x)
         least = floor * self.least_deadrise_deg * np.pi / 180
         # A keel at or above the water still has a bottom.
         depth = jnp.maximum(draft, 0.1 * (draft + vessel.freeboard(self.x)) + 1e-6)

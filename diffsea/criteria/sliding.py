@@ -41,10 +41,8 @@ class OnDeck(Criterion):
 
     def sides(self, motions: Motions) -> list[tuple[Process, Array]]:
         """The port and starboard estimators, with their thresholds."""
-        forces, mu, heel = (
-            motions.force_estimators(self.at),
-            *map(checks.real, (self.mu, self.heel)),
-        )
+        forces = motions.force_estimators(self.at)
+        mu, heel = checks.real(self.mu), checks.real(self.heel)
         return [estimator(forces, jnp.array([0.0, s]), mu, heel, motions.vessel.g) for s in (1, -1)]
 
 

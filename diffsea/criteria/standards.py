@@ -45,9 +45,9 @@ def _at_length(limit: Any, length: Any) -> Any:
     if not isinstance(limit, dict):
         return limit
     ends = np.array([*limit], float), np.array([*limit.values()])
-    return (
-        float(np.interp(length, *ends)) if checks.is_concrete(length) else jnp.interp(length, *ends)
-    )
+    if checks.is_concrete(length):
+        return float(np.interp(length, *ends))
+    return jnp.interp(length, *ends)
 
 
 def set_keys(
@@ -58,11 +58,7 @@ def set_keys(
     slams = {"along" if isinstance(slam_x, list | tuple) or np.ndim(slam_x) else "x": slam_x}
     tables: dict[str, tuple[str, Any, dict[str, Any]]] = {
         "vertical": ("bridge_vertical", g, dict(kind="acceleration", at=bridge)),
-        "lateral": (
-            "bridge_lateral",
-            g,
-            dict(kind="acceleration", at=bridge, direction="lateral"),
-        ),
+        "lateral": ("bridge_lateral", g, dict(kind="acceleration", at=bridge, direction="lateral")),
         "bow": ("bow_vertical", g, dict(kind="acceleration", at=[bow, 0.0, 0.0])),
         "roll": ("roll", 1, dict(kind="motion", dof="roll")),
         "pitch": ("pitch", 1, dict(kind="motion", dof="pitch")),
@@ -71,10 +67,11 @@ def set_keys(
         "wetness_an_hour": ("deck_wetness", 1, dict(kind="deck_wetness", x=bow)),
         "slams_an_hour": ("slamming", 1, dict(kind="slamming", **slams)),
     }
-    return {
-        tables[key][0]: tables[key][2] | {"limit": tables[key][1] * _at_length(limit, length)}
-        for key, limit in SETS[name].items()
-    }
+    found = {}
+    for key, limit in SETS[name].items():
+        label, unit, keys = tables[key]
+        found[label] = keys | {"limit": unit * _at_length(limit, length)}
+    return found
 
 
 def standard_criteria(

@@ -43,7 +43,7 @@ class Standardised(eqx.Module):
 def standardise(process: Process, level: ArrayLike, velocity: ArrayLike) -> Standardised:
     power = safe.abs2(process.transfer[0]) * process.variance
     still = process.moment(2) < safe.tiny()
-    # A process that does not move borrows a shape. Its level of a million σ is never crossed.
+    # A still process is given a flat spectrum. Its level of a million σ is never crossed.
     shape = jnp.where(still, 1.0, power)
     fraction = shape / shape.sum()
     frequency = jnp.sqrt(fraction @ process.omega**2)

@@ -60,7 +60,7 @@ class Tally(eqx.Module):
         """The score interval of a Poisson count whose variance is scaled up by the clustering."""
         events, batches, total, squares = self.sums
         scatter = safe.divide(batches * squares - total**2, total)
-        # Two imagined batches of Poisson scatter steady the estimate from a short record.
+        # A prior of two batches with Poisson scatter steadies the estimate from a short record.
         dispersion = (scatter + 2) / (jnp.where(total > 0, batches - 1, 0) + 2)
         middle = events + _Z**2 * dispersion / 2
         half = _Z * jnp.sqrt(dispersion * events + (_Z * dispersion) ** 2 / 4)

@@ -42,7 +42,7 @@ def _velocity_given_position(process: Process, lower: Array, scale: Array) -> tu
 
 def log_crossing_rate(process: Process, mu: Array, heel: Array, g: Array, towards: Array) -> Array:
     """`towards` is a unit vector whose quadrant alone is counted, or zero for all directions."""
-    # In units of g. A still deck is given a faint tremor, so that its logarithm is finite.
+    # In units of g. A small added variance keeps the logarithm finite for a still deck.
     lower = cholesky_3x3(process.covariance() / g**2 + (1e-5 * mu) ** 2 * np.eye(3))
     gain, scatter = _velocity_given_position(process, lower, g)
     least_scatter = 1e3 * jnp.finfo(lower.dtype).eps * process.moment(2).sum() / g**2 + safe.tiny()

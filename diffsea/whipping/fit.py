@@ -61,8 +61,8 @@ def _maximise(peaks: Array, wave_std: Array | None, decay: Array) -> tuple[Array
 
     # The derivative of the maximum with respect to the data, by the implicit function theorem.
     curvature = 1e-7 * np.eye(3) - jax.hessian(lambda p: fixed(p).mean())(best)
-    slope = jax.grad(lambda p: _log_densities(p, peaks, wave_std, decay).mean())(best)
-    best += solve_positive(curvature, (slope - jax.lax.stop_gradient(slope))[None])[0]
+    gradient = jax.grad(lambda p: _log_densities(p, peaks, wave_std, decay).mean())(best)
+    best += solve_positive(curvature, (gradient - jax.lax.stop_gradient(gradient))[None])[0]
     return best, _log_densities(best, peaks, wave_std, decay).sum()
 
 

@@ -1,4 +1,4 @@
-"""The whole range of blows that a sea gives a bow, and not only the mean one at each speed.
+"""The distribution of the slam impulses that a sea gives a bow, by quasi-Monte Carlo sampling.
 
 Two slams at one speed differ widely: a keel that meets the water all at once rings the girder far
 more than one that is wetted from end to end. Flare and forefoot also strike in waves that leave the
@@ -107,5 +107,5 @@ def predict_slams(
     ship, bow = motions.vessel.with_hull("Whipping").ship, motions.relative_motion(slam_x)
     along, draft = relative_motions(motions, pulse.forebody(ship)), ship.local_draft(slam_x)
     mean = pulse.predict_coefficients(ship, beam, bow, draft=draft, x=x, along=along)
-    scattered = _impacts(ship, beam, bow, along, jnp.asarray(x)) if method == METHODS[0] else None
+    scattered = _impacts(ship, beam, bow, along, jnp.asarray(x)) if method == "scattered" else None
     return Slams(bow, beam, draft, *mean, scattered)

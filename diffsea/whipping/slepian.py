@@ -1,4 +1,4 @@
-"""Gaussian responses in the seconds around a slam, by regression on what is known of it."""
+"""The Slepian model: Gaussian responses around a slam, conditioned on their values at t = 0."""
 
 import equinox as eqx
 import jax
@@ -12,9 +12,9 @@ from diffsea.process.gaussian import Process, fade
 
 
 class Impacts(eqx.Module):
-    """Kinds of slam that together stand for all of them.
+    """A weighted sample of slams.
 
-    `known` has uncorrelated channels of unit variance. Each kind has its `values` of those at
+    `known` has uncorrelated channels of unit variance. Each slam has its `values` of those at
     t = 0, ln of how often it comes in a second, and its first whipping peak (N m).
     """
 
@@ -50,7 +50,7 @@ def level_and_speed(relative: Process) -> Process:
 
 
 def uncorrelated(process: Process) -> Process:
-    """Each channel less what the earlier ones explain, over its RMS. A needless one fades."""
+    """Gram–Schmidt: uncorrelated channels of unit variance. A redundant one fades to zero."""
     rows = process.transfer * safe.divide(1.0, process.std())[:, None]
 
     def take(rows: Complex[Array, "known n"], index: Array) -> tuple[Array, Array]:

@@ -277,7 +277,8 @@ def place(read: Stations, keys: FileKeys, length_pp: float | None) -> tuple[Hull
     unsure = (read.axes is not None or read.x_direction) and read.x_origin is None
     guessed = unsure and length_pp and keys.x_origin is None
     length_pp = length_pp or own
-    metres = LENGTHS[unit := _unit(read, keys, length_pp)] * factor
+    unit = _unit(read, keys, length_pp)
+    metres = LENGTHS[unit] * factor
     if length_pp is None:
         length_pp = float(np.ptp(read.x)) * metres
         read.notes.append(f"No length_pp was given: the stations' span, {length_pp:g} m, is used.")
