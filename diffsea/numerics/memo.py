@@ -8,6 +8,7 @@ import equinox as eqx
 from jax.extend.core import get_opaque_trace_state
 
 from diffsea.numerics.checks import is_concrete
+from diffsea.numerics.stages import jax_setting
 
 Result = TypeVar("Result")
 
@@ -32,7 +33,8 @@ def once_per_trace(method: Callable[[Any], Result]) -> Callable[[Any], Result]:
 
     @wraps(method)
     def call(self: Memoised) -> Result:
-        if is_concrete(self):
+        # A result kept from an inner trace is never used again, but JAX would call it a leak.
+        if is_concrete(self) or jax_setting("jax_check_tracer_leaks"):
             return method(self)
         trace, name = get_opaque_trace_state(), method.__name__
         if name not in self._memo or self._memo[name][0] != trace:
