@@ -49,8 +49,8 @@ def service_life(
             findings = limits.diagnose_scatter(cells, scatter) if bounded else {}
             return life.in_condition(cells, scatter, sides, bounded, summed), findings
 
-        components = component_count(scatter, vessel.quadrature) * scatter.period.size
-        return grid.over_conditions(condition, components)
+        # The diagram's seas take about as much room again as the solution that they share.
+        return grid.over_conditions(condition, 2 * component_count(scatter, vessel.quadrature))
 
     conditions, findings = zip(*grid.each_loading(loading), strict=True)
     time, years = service.weights_by_side(grid.inputs), grid.inputs.scatter_keys.return_period_years
