@@ -31,6 +31,7 @@ from .hull.geometry.forms import parametric_ship as parametric_ship
 from .hull.geometry.forms import wigley as wigley
 from .hull.geometry.hydrostatics import Hydrostatics as Hydrostatics
 from .hull.geometry.offsets import Hull as Hull
+from .hull.geometry.stacking import stack_hulls as stack_hulls
 from .hull.loading.ship import Ship as Ship
 from .hull.loading.weights import MassDistribution as MassDistribution
 from .hull.shape.fairness import fairness as fairness

@@ -3,10 +3,12 @@
 import difflib
 import logging
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+Item = TypeVar("Item")
 
 
 class InputError(ValueError):
@@ -50,6 +52,7 @@ def located(place: object) -> Iterator[None]:
 
 
 # The warnings module's filters belong to the whole process, so threads would undo each other's.
+_SHARE = ContextVar("share of the work, in percent", default=("", 0.0, 0.0))
 _SILENT = ContextVar("silent", default=False)
 _SUBJECT = ContextVar("subject", default="")
 _COLLECTING = ContextVar[tuple[list[Caution], ...]]("collecting", default=())
@@ -108,9 +111,26 @@ def note(message: str) -> None:
     logging.getLogger("diffsea").info(message)
 
 
-def status(text: str, done: int = 0, total: int | None = None) -> None:
+def status(text: str, done: float = 0, total: float | None = None) -> None:
     """Say what a long run is doing. The command line shows it beside its progress bar."""
     logging.getLogger("diffsea").debug(text, extra={"progress": (done, total)})
+
+
+def working_on(purpose: str) -> AbstractContextManager:
+    """Inside, `counted` loops say how much of this work is done."""
+    return setting(_SHARE, (purpose, 0.0, 100.0))
+
+
+def counted(function: Callable[[Item], Any], items: Sequence[Item]) -> list[Any]:
+    """`function` of each item, which takes an equal part of the share of the loop round it."""
+    (purpose, start, whole), results = _SHARE.get(), []
+    for number, item in enumerate(items):
+        done = start + whole * number / len(items)
+        if purpose:
+            status(f"Finding {purpose}", round(done), 100)
+        with setting(_SHARE, (purpose, done, whole / len(items))):
+            results.append(function(item))
+    return results
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

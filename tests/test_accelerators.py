@@ -87,11 +87,13 @@ def test_a_component_with_its_gradient_fits_its_allowance():
 def test_a_sweep_takes_as_many_designs_as_the_device_holds(tmp_path, monkeypatch):
     job = diffsea.read_study(write(tmp_path, on_raos())).inputs, ("sea.hs",), False
     rows = np.linspace(0.95, 1.05, 6)[:, None]
-    one_by_one = chunks.run_chunk(*job, rows)
+    one_by_one = chunks.run_chunk(*job, chunks.Batch(rows))
     assert chunks.designs_at_once(*job) == 1 and chunks.default_chunk(*job) == 32
     pretend(monkeypatch, 80)
     many = chunks.designs_at_once(*job)
-    np.testing.assert_allclose(chunks.run_chunk(*job, rows)["values"], one_by_one["values"], 1e-9)
+    np.testing.assert_allclose(
+        chunks.run_chunk(*job, chunks.Batch(rows))["values"], one_by_one["values"], 1e-9
+    )
     assert chunks.default_chunk(*job) == many * jax.local_device_count()
     monkeypatch.undo()
     pretend(monkeypatch, 8)
@@ -105,7 +107,7 @@ def test_a_design_fits_its_allowance(tmp_path, headings, gradients):
     inputs, paths = diffsea.read_study(write(tmp_path, settings)).inputs, ("hull.beam_scale",)
     mesh = jax.sharding.Mesh(jax.local_devices()[:1], ("designs",))
     program = chunks.sharded.lower(
-        inputs.pruned(paths), np.ones((1, 1)), paths, gradients, mesh
+        inputs.pruned(paths), (np.ones((1, 1)), None), paths, gradients, mesh
     ).compile()
     allowed = chunks.design_bytes(inputs, gradients * len(paths))
     assert allowed / 4 < program.memory_analysis().temp_size_in_bytes < allowed

@@ -41,6 +41,8 @@ class Terminal:
         self.bar.disable = not self.errors.is_terminal
         self.task = self.bar.add_task("Starting", total=None)
         self.started, self.status = time.monotonic(), "Starting"
+        self.done = 0.0
+        self.counting: tuple[float, float, float | None] = self.started, 0.0, None
 
     @contextmanager
     def heartbeat(self) -> Iterator[None]:
@@ -59,7 +61,16 @@ class Terminal:
             thread.join()
 
     def progress(self, text: str, done: float = 0, total: float | None = None) -> None:
-        self.status = text + (f" ({done:g} of {total:g})" if total else "")
+        """The time that is left comes from the pace since this count began."""
+        now, (began, first, whole) = time.monotonic(), self.counting
+        if total != whole or done < self.done or done <= first:
+            self.counting = began, first, whole = now, done, total
+            self.bar.reset(self.task)
+        self.status, self.done = text, done
+        if total:
+            self.status += f" ({done:g}%)" if total == 100 else f" ({done:g} of {total:g})"
+        if total and done > first:
+            self.status += f", about {(now - began) * (total - done) / (done - first):.0f} s left"
         self.bar.update(self.task, description=text, completed=done, total=total)
 
     def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:

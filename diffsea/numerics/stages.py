@@ -18,7 +18,7 @@ import numpy as np
 from jax.extend.core import get_opaque_trace_state
 
 from diffsea import traces
-from diffsea.errors import setting, status
+from diffsea.errors import counted, setting, status
 from diffsea.numerics import batching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -145,7 +145,8 @@ def stage(purpose: str, *, light: bool = False) -> Callable[[Function], Function
                 if not _is_ours(tree):
                     return jitted(*arguments, **static)
                 flat = partial(_of_leaves, partial(function, **static), tree)
-                given = [jax.ShapeDtypeStruct(a.shape, jnp.result_type(a.dtype)) for a in arrays]
+                in_use = jax.dtypes.canonicalize_dtype
+                given = [jax.ShapeDtypeStruct(shape, in_use(dtype)) for shape, dtype in types]
                 trace = traces.exported(flat, given, repr(key), purpose)
                 LOADED[key] = _Program(purpose, *trace, light)
             return to_device(LOADED[key](arrays))
@@ -170,16 +171,16 @@ def chain(function: Function) -> Function:
     return cast(Function, call)
 
 
-def _cases(count: int, one: Callable[[int], Any]) -> list:
-    return [one(0)] * count if _AHEAD.get() else [one(i) for i in range(count)]
-
-
 def each(function: Callable[..., Any], *batches: Any, chunk: int = 1) -> Any:
     """`chunked_map` under a trace. Called directly it is a loop, so that no stage sees a batch."""
     if not is_direct(batches):
         return batching.chunked_map(function, *batches, chunk=chunk)
     count = jax.tree.leaves(batches)[0].shape[0]
-    return batching.stack(_cases(count, lambda i: function(*batching.take(batches, i))))
+
+    def case(number: int) -> Any:
+        return function(*batching.take(batches, number))
+
+    return batching.stack([case(0)] * count if _AHEAD.get() else counted(case, range(count)))
 
 
 def in_blocks(function: Callable[[Any], Any], batch: Any, size: int, axis: int = 0) -> Any:
@@ -195,4 +196,6 @@ def in_blocks(function: Callable[[Any], Any], batch: Any, size: int, axis: int =
         cases = np.minimum(size * number + np.arange(size), count - 1)
         return function(batching.take(batch, cases))
 
-    return batching.concatenate(_cases(-(-count // size), block), axis)
+    blocks = -(-count // size)
+    found = [block(0)] * blocks if _AHEAD.get() else list(map(block, range(blocks)))
+    return batching.concatenate(found, axis)

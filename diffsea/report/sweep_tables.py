@@ -30,6 +30,7 @@ class Swept:
             str(name): column.broadcast_like(status).transpose(*status.dims).values.ravel()
             for name, column in status.coords.items()
         }
+        self.files = dataset["hull_file"].values if "hull_file" in dataset else None
         self.solved = status.values.ravel() == 0
         arrays = [a for a in dataset.data_vars.values() if a.dims[-2:] == _CONDITIONS]
         self.worst, self.usage, self.limits, self.shown, means = {}, {}, {}, {}, {}
@@ -80,6 +81,8 @@ class Swept:
             values = ", ".join(
                 f"{path} {number(column[i])}" for path, column in self.columns.items()
             )
+            if self.files is not None:
+                values = f"the hull {self.files[i]}, {values}"
             how = f"The best, with {self.ranking}," if self.feasible[i] else "The nearest"
             found.append(f"{how} has {values}.")
         missed = [
@@ -94,6 +97,8 @@ class Swept:
         columns = {"Rank": [str(n + 1) for n in range(chosen.size)]} | {
             path: [number(v) for v in column[chosen]] for path, column in self.columns.items()
         }
+        if self.files is not None:
+            columns["Hull"] = list(self.files[chosen])
         if name := self.objective:
             columns[f"Mean {name}, {self.shown[name].unit}"] = [
                 *map(self.shown[name], self.means[chosen])

@@ -12,7 +12,7 @@ import numpy as np
 from jaxtyping import Array
 
 from diffsea.criteria.base import Criterion, log_value
-from diffsea.errors import without_warnings
+from diffsea.errors import counted, without_warnings, working_on
 from diffsea.hull.loading.ship import Ship
 from diffsea.hull.shape import lattice
 from diffsea.motions.motions import Motions
@@ -35,8 +35,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _each_of(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     """`function` of each item. Under a trace, items of one structure are traced only once."""
+    if stages.is_direct(items):
+        return counted(function, items)
     kinds = {(jax.tree.structure(a), *map(np.shape, jax.tree.leaves(a))) for a in items}
-    if len(items) == 1 or len(kinds) != 1 or stages.is_direct(items):
+    if len(items) == 1 or len(kinds) != 1:
         return list(map(function, items))
     found = chunked_map(function, batching.stack(items), chunk=1)
     return [batching.take(found, i) for i in range(len(items))]
@@ -188,7 +190,7 @@ def program(purpose: str) -> Callable[[Function], Function]:
         @wraps(function)
         def call(grid: Grid, *rest: Any, **static: Any) -> Any:
             chosen = whole if grid.vessels[0].solves_each_speed else joined
-            with stages.on_host(), without_warnings():
+            with stages.on_host(), without_warnings(), working_on(purpose):
                 found = chosen(grid, *rest, **static)
             return jax.device_get(found) if checks.is_concrete(found) else found
 

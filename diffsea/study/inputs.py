@@ -163,6 +163,12 @@ class Inputs(eqx.Module):
         own = None if self.has_our_solver else Partial(self.vessel_type)
         return dataclasses.replace(self.with_tables(hull=hull), known_sided=sided, own_solver=own)
 
+    def pruned_as(self, pruned: "Inputs") -> "Inputs":
+        """With the structure of another of this study's designs, which has been pruned."""
+        unused = {name: None for name in VARIABLES if getattr(pruned.hull_keys, name) is None}
+        keys = self.keys.changed(hull=self.hull_keys.changed(**unused))
+        return dataclasses.replace(pruned, keys=keys, hull=self.hull)
+
     @property
     def sided(self) -> tuple[str, ...]:
         """The criteria that are judged in waves from the other side too."""

@@ -100,7 +100,7 @@ class Reader:
             keys.resistance.calibration = _calibration(self._inputs(), **measured)
         inputs = self._inputs(raos)
         if raos is None:
-            inputs = _settled(inputs)
+            inputs = settled(inputs)
         checking.check(inputs)
         if self.tasks.sweep and self.tasks.sweep.file:
             self._source(self.tasks.sweep.file)
@@ -136,6 +136,7 @@ class Reader:
 
     def _hull(self, keys: schema.HullKeys) -> None:
         reading = stored.axes_of(keys.file, self.folder) | keys.taken(*FILE_KEYS)
+        self.tasks.hull_file = reading or None
         if keys.file is not None and self.hull is None:
             read = noted_hull(self._file(keys), length_pp=keys.length_pp, **reading)
             self.hull, self.parent = read.hull, read.parent
@@ -247,7 +248,7 @@ def _other_side(listed: Any, rose: Callable[[np.ndarray], np.ndarray]) -> np.nda
     return shares
 
 
-def _settled(inputs: Inputs) -> Inputs:
+def settled(inputs: Inputs) -> Inputs:
     """With what is judged once, as the study is read: its masses, and whether it has a deck.
 
     A design may then move away from the ship that was weighed, and no draft reopens the deck.

@@ -238,5 +238,5 @@ def test_cad_loses_no_surface_and_names_no_user(tmp_path):
 )
 def test_a_file_of_designs(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause) if cause else contextlib.nullcontext():
-        found = designs._from_file(saved(tmp_path, text))
+        found = designs._from_file(saved(tmp_path, text), tmp_path).columns
         assert {path: list(c) for path, c in found.items()} == {"sea.hs": [3, 4], "sea.tp": [8, 9]}

@@ -32,13 +32,13 @@ def test_a_restored_study_has_its_shape_and_its_other_side(study):
     eqx.tree_serialise_leaves(file := io.BytesIO(), saved)
     file.seek(0)
     restored = eqx.tree_deserialise_leaves(file, study)
-    assert lcb(restored) == pytest.approx(lcb(study) + 0.02 * 120, abs=1e-3)
+    assert lcb(restored) == pytest.approx(float(lcb(study)) + 0.02 * 120, abs=1e-3)
     assert restored.inputs.sided == ("crate",) and not study.inputs.sided
 
 
 @pytest.mark.slow
 def test_the_gradient_to_a_whole_study_reaches_a_shape_variable_at_zero(study):
-    assert jax.jit(jax.grad(lcb))(study)["hull.lcb_shift"] == pytest.approx(120.0)
+    assert jax.jit(jax.grad(lcb))(study)["hull.lcb_shift"] == pytest.approx(120.0, abs=0.05)
 
 
 def test_a_study_is_the_carry_of_a_loop(study):

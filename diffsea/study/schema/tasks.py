@@ -125,13 +125,17 @@ class SweepKeys(Keys):
       list of values, or `{ from = 7.0, to = 9.0, count = 5 }`.
     - `samples`, `seed`: draws this many designs by Sobol's sequence. Each path then has `[lower,
       upper]`.
-    - `file`: or else a table with a row for each design, under a header of dotted paths.
+    - `file`: or else a table with a row for each design, under a header of dotted paths. A column
+      `hull.file` gives each design [a hull of its own](sweeps.md#many-hulls).
+    - `hulls`: a list of hull files, or a folder of them. Each path then has a value for each hull,
+      and a folder's hulls are in the order of their names.
     """
 
     paths: dict[str, Several | Span]
     samples: Annotated[int, Field(gt=0)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     file: str | None = None
+    hulls: str | list[str] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -150,3 +154,4 @@ class Tasks(Keys):
     sweep: SweepKeys | None = None
     uncertainty: dict[str, float] | None = None
     standard: StandardKeys | None = None  # its criteria are among the inputs
+    hull_file: dict[str, Any] | None = None  # the keys of [hull] that said how to read its file

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -22,12 +22,18 @@ from diffsea.study.grid import solved
 from diffsea.study.inputs import Inputs
 from diffsea.waves.encounter import excites_roll
 
-STATUS = ("ok", "dry", "deck_under_water", "unstable", "not_finite")
+STATUS = ("ok", "dry", "deck_under_water", "unstable", "not_finite", "refused")
 _JUDGED = "volume", "freeboard", "displacement", "gm"
 Chunk = dict[str, np.ndarray]
 _INFLUENCE_BYTES = (
     400  # for each pair of a section's panels, at each frequency. A test measures it.
 )
+
+
+class Batch(NamedTuple):
+    rows: np.ndarray  # each design's values of the swept paths
+    own: Inputs | None = None  # each one's whole study, stacked, if they have their own hulls
+    causes: np.ndarray | None = None  # for which any of those was refused
 
 
 def columns(inputs: Inputs, paths: tuple[str, ...]) -> list[tuple[str, str, str, bool]]:
@@ -38,9 +44,16 @@ def columns(inputs: Inputs, paths: tuple[str, ...]) -> list[tuple[str, str, str,
     return [(loading, sea, *each) for loading, sea in blocks for each in own]
 
 
+def result_count(inputs: Inputs, paths: tuple[str, ...]) -> int:
+    """Of one design."""
+    return len(inputs.speeds) * len(inputs.headings_deg) * len(columns(inputs, paths))
+
+
 def _design(
-    inputs: Inputs, paths: tuple[str, ...], gradients: bool, row: Array
+    inputs: Inputs, paths: tuple[str, ...], gradients: bool, row: Array, own: Inputs | None
 ) -> dict[str, Array]:
+    inputs = own or inputs
+
     def logs(row: Array) -> tuple[Array, tuple[Array, dict[str, Array]]]:
         grid = solved(inputs.replace(dict(zip(paths, row, strict=True))))
         criteria = *grid.criteria.values(), *grid.mirrored.values()
@@ -61,7 +74,9 @@ def _design(
         ship = batching.stack(grid.each_loading(in_calm)) | {"rolls": rolls.any(axis=(1, 2, 3))}
         return found, (found, ship)
 
-    derivatives, (found, ship) = jax.jacfwd(logs, has_aux=True)(row) if gradients else logs(row)
+    # A reverse pass costs about two forward ones.
+    jacobian = jax.jacrev if 2 * result_count(inputs, paths) <= len(paths) else jax.jacfwd
+    derivatives, (found, ship) = jacobian(logs, has_aux=True)(row) if gradients else logs(row)
     faults = [
         ~(ship.get("volume", jnp.ones(())) > 0),
         ship.get("freeboard", 0.0) < -1e-6,
@@ -78,18 +93,18 @@ def _design(
 
 @partial(jax.jit, static_argnames=("paths", "gradients", "mesh", "width"))
 def sharded(
-    inputs: Inputs, rows: Array, paths: tuple[str, ...], gradients: bool, mesh: Mesh, width: int = 1
+    inputs: Inputs, part: Any, paths: tuple[str, ...], gradients: bool, mesh: Mesh, width: int = 1
 ) -> Any:
-    """Each device works through its rows, `width` at a time."""
+    """Each device works through its share of the rows and their own studies, `width` at a time."""
 
-    def on_device(inputs: Inputs, rows: Array) -> Any:
-        return chunked_map(partial(_design, inputs, paths, gradients), rows, chunk=width)
+    def on_device(inputs: Inputs, part: Any) -> Any:
+        return chunked_map(partial(_design, inputs, paths, gradients), *part, chunk=width)
 
     across = PartitionSpec("designs")
     split = jax.shard_map(
         on_device, mesh=mesh, in_specs=(PartitionSpec(), across), out_specs=across, check_vma=False
     )
-    return split(inputs, rows)
+    return split(inputs, part)
 
 
 def design_bytes(inputs: Inputs, derivatives: int) -> int:
@@ -116,23 +131,30 @@ def default_chunk(inputs: Inputs, paths: tuple[str, ...], gradients: bool) -> in
 
 
 def run_chunk(
-    inputs: Inputs, paths: tuple[str, ...], gradients: bool, rows: np.ndarray, alone: bool = True
+    inputs: Inputs, paths: tuple[str, ...], gradients: bool, batch: Batch, alone: bool = True
 ) -> Chunk:
     """A process that has the machine `alone` gives each core a part of the rows."""
-    inputs = inputs.pruned(paths)
+    inputs, (rows, own, causes) = inputs.pruned(paths), batch
+    own = own and own.pruned_as(inputs)
     devices, light = jax.local_devices(), not inputs.vessel_type.solves_each_speed
     threads = min(device.threads(), len(rows)) if alone and light else 1
-    padded = np.pad(rows, [(0, -len(rows) % (threads * len(devices))), (0, 0)], "edge")
-    parts, width = np.split(padded, threads), designs_at_once(inputs, paths, gradients)
+    order = np.pad(np.arange(len(rows)), (0, -len(rows) % (threads * len(devices))), "edge")
+    parts = [batching.take((rows, own), some) for some in np.split(order, threads)]
+    width = designs_at_once(inputs, paths, gradients)
     mesh, double = Mesh(devices, ("designs",)), jnp.result_type(float) == np.float64
     # A GPU would otherwise round the products of single precision to ten bits.
     with jax.default_matmul_precision(None if double else "highest"):
         program = sharded.lower(inputs, parts[0], paths, gradients, mesh, width).compile()
 
-    def solve(part: np.ndarray) -> Chunk:
+    def solve(part: Any) -> Chunk:
         with jax.enable_x64(double):  # a thread has its own setting
             return jax.device_get(program(inputs, part))
 
     with ThreadPoolExecutor(threads) as pool:
         found = list(pool.map(solve, parts))
-    return {name: np.concatenate([f[name] for f in found])[: len(rows)] for name in found[0]}
+    chunk = {name: np.concatenate([f[name] for f in found])[: len(rows)] for name in found[0]}
+    if causes is None:
+        return chunk
+    for name, values in chunk.items():
+        values[causes != ""] = STATUS.index("refused") if name == "status" else np.nan
+    return chunk | {"causes": causes}

@@ -10,7 +10,6 @@ from itertools import islice
 from typing import Any
 
 import jax
-import numpy as np
 
 from diffsea import __version__
 from diffsea.criteria.base import KINDS
@@ -18,9 +17,9 @@ from diffsea.errors import InputError
 from diffsea.numerics import stages
 from diffsea.runtime import configure_jax
 from diffsea.solvers.settings import THEORIES
-from diffsea.study.sweep.chunks import Chunk
+from diffsea.study.sweep.chunks import Batch, Chunk
 
-Job = Callable[[np.ndarray], Chunk]
+Job = Callable[[Batch], Chunk]
 _INSTALL = f"Install diffsea {__version__} on every worker."
 
 
@@ -34,7 +33,7 @@ class _Call:
         return _on_worker, self.arguments
 
 
-def _on_worker(version: str, double: bool, gpus: int, job: Job, rows: np.ndarray) -> Chunk:
+def _on_worker(version: str, double: bool, gpus: int, job: Job, batch: Batch) -> Chunk:
     if version != __version__:
         raise InputError(f"A worker has diffsea {__version__}. Install {version} on every worker.")
     if gpus:
@@ -44,10 +43,10 @@ def _on_worker(version: str, double: bool, gpus: int, job: Job, rows: np.ndarray
         jax.config.update("jax_cuda_visible_devices", str(get_worker().name % gpus))
     configure_jax()
     with jax.enable_x64(double):
-        return job(rows)
+        return job(batch)
 
 
-def _spare_the_script(stack: ExitStack) -> None:
+def _skip_main_reimport(stack: ExitStack) -> None:
     """A new process runs the user's script again. Only classes that it adds make that needful."""
     main = sys.modules["__main__"]
     known = *KINDS.values(), *THEORIES.values()
@@ -72,7 +71,7 @@ def _connect(stack: ExitStack, scheduler: str | None, workers: int | None) -> An
     except ImportError:
         raise InputError("Workers and schedulers need Dask. Install diffsea[cluster].") from None
     if scheduler is None:
-        _spare_the_script(stack)
+        _skip_main_reimport(stack)
         # The HTTP servers would otherwise listen on every interface.
         quiet = dict(dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"})
         # Other users of this machine can reach its ports, so they need a key, and serve no pages.
@@ -92,13 +91,13 @@ def _connect(stack: ExitStack, scheduler: str | None, workers: int | None) -> An
 
 def run_chunks(
     job: Job,
-    work: Iterable[tuple[int, np.ndarray]],
+    work: Iterable[tuple[int, Batch]],
     scheduler: str | None,
     workers: int | None,
 ) -> Iterator[tuple[int, Chunk]]:
     """Each numbered chunk's result, as it ends. Dask gives a lost chunk to another worker."""
     if scheduler is None and workers is None:
-        yield from ((number, job(rows)) for number, rows in work)
+        yield from ((number, job(batch)) for number, batch in work)
         return
     with ExitStack() as stack:
         client, waiting = _connect(stack, scheduler, workers), iter(work)
@@ -110,8 +109,8 @@ def run_chunks(
         while True:
             # A few chunks ahead keep the workers busy, and memory bounded.
             room = 3 * max(sum(client.nthreads().values()), 1) - len(running)
-            for number, rows in islice(waiting, max(room, 0)):
-                call = pickle.dumps(_Call(*setting, job, rows))
+            for number, batch in islice(waiting, max(room, 0)):
+                call = pickle.dumps(_Call(*setting, job, batch))
                 running[client.submit(pickle.loads, call, pure=False, retries=2)] = number
             if not running:
                 return

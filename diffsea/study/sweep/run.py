@@ -26,6 +26,7 @@ from diffsea.io.files import (
     replacing,
     write_text,
 )
+from diffsea.io.hulls.parents import digest
 from diffsea.io.outputs import reserved
 from diffsea.io.results import netcdf_name, write_netcdf
 from diffsea.numerics import checks, stages
@@ -35,9 +36,18 @@ from diffsea.study.schema import SweepKeys
 from diffsea.study.schema.keys import as_written
 from diffsea.study.stored import fingerprint, other_version
 from diffsea.study.study import Study
-from diffsea.study.sweep.chunks import STATUS, Chunk, columns, default_chunk, run_chunk
+from diffsea.study.sweep.chunks import (
+    STATUS,
+    Batch,
+    Chunk,
+    columns,
+    default_chunk,
+    result_count,
+    run_chunk,
+)
 from diffsea.study.sweep.cluster import run_chunks
 from diffsea.study.sweep.designs import Designs, read_designs
+from diffsea.study.sweep.hulls import batch_of
 
 if TYPE_CHECKING:
     import xarray
@@ -96,8 +106,7 @@ class _Parts:
 
 
 def _check_space(study: Study, count: int, width: int, folder: Path) -> None:
-    inputs = study.inputs
-    results = len(inputs.speeds) * len(inputs.headings_deg) * len(columns(inputs, ()))
+    results = result_count(study.inputs, ())
     # The chunks, their gathered copy and the result exist together for a moment.
     needed = 3 * 8 * count * (results * width + 3)
     held = sum(file.stat().st_size for file in folder.glob("*"))
@@ -138,6 +147,10 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
         for name, unit in dict(displacement="kg", gm="m").items()
         if name in found
     }
+    if designs.hulls:
+        coordinates["design"] = np.arange(designs.count)
+        variables["hull_file"] = across, [file.name for file in designs.hulls]
+        variables["design_cause"] = across, found["causes"].astype(object)
     each = (*across, "speed", "heading_deg")
     criteria, taken = (
         inputs.keys.criteria,
@@ -165,6 +178,12 @@ def _labelled(study: Study, keys: SweepKeys, designs: Designs, found: Chunk) -> 
     return xarray.Dataset(variables, coordinates, attributes)
 
 
+def _batch(study: Study, designs: Designs, start: int, count: int) -> Batch:
+    if designs.hulls:
+        return batch_of(study.inputs, designs, start, count, study.tasks.hull_file or {})
+    return Batch(designs.rows(start, count))
+
+
 def sweep(
     study: Study,
     out: PathLike | None,
@@ -183,9 +202,10 @@ def sweep(
         raise InputError("Give a scheduler to join or a number of workers to start, not both.")
     keys = study.tasks.sweep
     assert keys is not None
-    file = study.path.parent / keys.file if keys.file else None
     with located(study.path):
-        designs = read_designs(keys, study.inputs, file)
+        designs = read_designs(keys, study.inputs, study.path.parent)
+        if gradients and not designs.columns:
+            raise InputError("gradients are by the swept paths, and there are none. Add one.")
     with ExitStack() as stack:
         if float32:
             stack.enter_context(jax.enable_x64(False))
@@ -196,6 +216,7 @@ def sweep(
         _check_space(study, designs.count, 1 + gradients * len(designs.columns), folder)
         swept = [[path, column.tolist()] for path, column in designs.columns.items()]
         task = [swept, designs.is_grid, gradients, stages.jax_setting("jax_enable_x64")]
+        task += [[file.name, file.is_file() and digest(file)] for file in designs.hulls]
         chunk = chunk or default_chunk(study.inputs, tuple(designs.columns), gradients)
         parts = _Parts(folder, study, task, min(chunk, designs.count))
 
@@ -208,7 +229,7 @@ def sweep(
             gradients,
             alone=not (scheduler or workers),
         )
-        work = ((number, designs.rows(number * size, size)) for number in missing)
+        work = ((number, _batch(study, designs, number * size, size)) for number in missing)
         workers = workers and max(min(workers, len(missing)), 1)
         for done, (number, result) in enumerate(run_chunks(job, work, scheduler, workers), 1):
             parts.save(number, result)
