@@ -15,7 +15,7 @@ from timing import HEADINGS, OMEGA, SPEEDS, clocked, in_turn, rao_grid, ratios, 
 from waiting_jobs import command
 
 import diffsea
-from diffsea.study.sweep.chunks import run_chunk
+from diffsea.study.sweep.chunks import Batch, run_chunk
 
 SEA = diffsea.Sea.bretschneider(8.0, 10.0)
 
@@ -42,7 +42,7 @@ def sweep(options):
     with tempfile.TemporaryDirectory() as folder:
         inputs = diffsea.read_study(write_study(Path(folder))).inputs
     job = partial(run_chunk, inputs, ("hull.beam_scale",), False)
-    chunks = np.linspace(0.95, 1.05, 80).reshape(10, 8, 1)
+    chunks = list(map(Batch, np.linspace(0.95, 1.05, 80).reshape(10, 8, 1)))
     job(chunks[0])
     one, (wall, cpu) = clocked(job, chunks[0])[0], clocked(lambda: list(map(job, chunks)))
     figures = {"wall_s": wall / 80, "cpu_s": cpu / 80, "ten_times_the_designs": wall / one}

@@ -69,7 +69,8 @@ class _Rolling(NamedTuple):
     body: RigidBody  # with the damping of a vanishing amplitude
     mass: Array
     fittings: Fittings | None
-    pole: Array  # ωn (1 + iζ) with that damping, and with sway and yaw free. Fittings make several.
+    bare_pole: Array  # ωn (1 + iζ) with that damping, and with sway and yaw free
+    pole: Array  # the same, but that fittings make several
 
 
 class HullVessel(Vessel):
@@ -258,16 +259,16 @@ class HullVessel(Vessel):
                     law = copied(law, linear=jnp.where(unknown, jnp.nan, law.linear))
         law = copied(law, linear=law.linear + ship.roll_damping_ratio)
         least = law.regular(0.0) if source else law.linear
-        pole = omega * (1 + 1j * jnp.sqrt((waves + least) ** 2 + 2e-4**2))
+        pole = bare = omega * (1 + 1j * jnp.sqrt((waves + least) ** 2 + 2e-4**2))
         body = body._replace(roll_damping_ratio=least)
         if fittings := self.fittings:
             pole = Lateral.of(self.flow, body, self.inertia[2], fittings, speed, omega).poles()
-        return _Rolling(law, omega if source else held, body, self.inertia[2], fittings, pole)
+        return _Rolling(law, omega if source else held, body, self.inertia[2], fittings, bare, pole)
 
     @stages.stage("the control loops", light=True)
     def loop_damping(self, speed: Array) -> Array:
         """The least damping ratio of the free motions under control. Below zero they grow."""
-        _, _, body, mass, fittings, _ = self._rolling(speed)
+        _, _, body, mass, fittings, *_ = self._rolling(speed)
         assert fittings is not None
         omega = self.free_roll(speed)[0]
         return Lateral.of(self.flow, body, mass, fittings, speed, omega).least_damping()
@@ -283,6 +284,9 @@ class HullVessel(Vessel):
 
     def roll_law(self, speed: Array) -> tuple[RollLaw, Array]:
         return self._rolling(speed)[:2]
+
+    def roll_pole(self, speed: Array) -> Array:
+        return self._rolling(speed).bare_pole
 
     def linearised(self, speed: Array, amplitude: ArrayLike) -> Self:
         if not self._depends_on_sea:

@@ -1,6 +1,6 @@
 """Solve the RAOs once on a grid of frequency and direction, then reuse them for any spectrum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
 from diffsea import sizes
+from diffsea.motions.direction_grid import place_directions
 from diffsea.motions.motions import Motions
 from diffsea.motions.roll_damping import Equivalent, RollCompliance, Rolling, RollLaw
 from diffsea.motions.vessel import Components, Quadrature, Vessel
@@ -29,6 +30,7 @@ class Fan(eqx.Module):
 
     band: Float[Array, "2"]
     headings: Float[Array, " directions"]
+    weights: Float[Array, " directions"]
     components: Components
 
     def in_a_row(self) -> tuple[Components, Array]:
@@ -43,13 +45,14 @@ class Fan(eqx.Module):
 
     def variance(self, system: WaveSystem, count: int) -> Array:
         axis = 0 if self.components.omega.ndim == 2 else None
-        return jax.vmap(system.variance, (axis, axis, None, 0, None))(
+        each = jax.vmap(system.variance, (axis, axis, None, 0, None))(
             self.components.omega,
             self.components.width,
             self.band,
             jnp.arange(self.headings.size),
             count,
-        ).ravel()
+        )
+        return (self.weights[:, None] * each).ravel()
 
 
 class Row(eqx.Module):
@@ -111,13 +114,12 @@ def _in_sea(fans: Sequence[Fan], sea: Sea, *rest: Any, count: int) -> tuple:
 
 
 @stages.stage("the seas of the scatter diagram")
-def _over_periods(fan: Fan, scatter: Scatter, *rest: Any, count: int) -> tuple[Row, Array]:
+def _over_periods(fan: Fan, scatter: Scatter, *rest: Any) -> tuple[Row, Array]:
     def spectrum(period: Array) -> Array:
         (system,), waves = scatter.sea(1.0, period).systems, fan.components
         return system.spectrum.variance(waves.omega, waves.width, fan.band).ravel()
 
-    weights = scatter.sea(1.0, 1.0).systems[0].directions(count)[1]
-    spread = jnp.repeat(weights, fan.components.omega.shape[-1])
+    spread = jnp.repeat(fan.weights, fan.components.omega.shape[-1])
     return _row([fan], spread, *rest), jax.vmap(spectrum)(scatter.period)
 
 
@@ -148,27 +150,35 @@ class SeaGrid(eqx.Module):
     fans: tuple[Fan, ...]
     roll_law: tuple[RollLaw, Array] | None
 
-    def _with(self, stage: Callable[..., Any], *waves: Any) -> Any:
-        count = self.vessel.quadrature.directions
-        return stage(*waves, self.speed, self.vessel.g, self.roll_law, count=count)
-
     def motions(self, sea: Sea) -> Motions:
         """The motions in a sea whose systems have the directions that this grid was solved for.
 
         Each spectrum is integrated over the components' band, whatever its own would be.
         """
-        return Motions(self.vessel, self.speed, *self._with(_in_sea, self.fans, sea))
+        count, ship = self.vessel.quadrature.directions, (self.speed, self.vessel.g, self.roll_law)
+        return Motions(self.vessel, self.speed, *_in_sea(self.fans, sea, *ship, count=count))
 
     def cells(self, scatter: Scatter) -> Cells:
-        return Cells(self.vessel, self.speed, *self._with(_over_periods, *self.fans, scatter))
+        (fan,), ship = self.fans, (self.speed, self.vessel.g, self.roll_law)
+        return Cells(self.vessel, self.speed, *_over_periods(fan, scatter, *ship))
 
 
 @stages.stage("the waves' directions", light=True)
-def _spread(vessel: Vessel, waves: Sea | Scatter, heading: Array) -> list[tuple[Array, Array]]:
+def _spread(
+    vessel: Vessel, waves: Sea | Scatter, heading: Array, speed: Array, pole: Array | None
+) -> list[tuple[Array, Array, Array]]:
+    """Each system's band, headings and their weights."""
     # The longest period's band holds every other's.
     sea = waves if isinstance(waves, Sea) else waves.sea(1.0, waves.period.max())
     count = vessel.quadrature.directions
-    return [(s.band(vessel.cut_off), heading + s.directions(count)[0]) for s in sea.systems]
+
+    def fan(system: WaveSystem) -> tuple[Array, Array]:
+        if system.spreading is not None and pole is not None:
+            return place_directions(system, count, heading, 4 * speed * pole / vessel.g)
+        directions, weights = system.directions(count)
+        return heading + directions, weights
+
+    return [(system.band(vessel.cut_off), *fan(system)) for system in sea.systems]
 
 
 def component_count(waves: Sea | Scatter, counts: Quadrature) -> int:
@@ -189,7 +199,9 @@ def solve_grid(vessel: Vessel, waves: Sea | Scatter, speed: Array, heading: Arra
     """Of the waves, this uses only each system's band and directions."""
     check_components(waves, vessel.quadrature, vessel._stations)
     fans = tuple(
-        Fan(band, headings, vessel.components(band, speed, headings))
-        for band, headings in _spread(vessel, waves, heading)
+        Fan(band, headings, weights, vessel.components(band, speed, headings))
+        for band, headings, weights in _spread(
+            vessel, waves, heading, speed, vessel.roll_pole(speed)
+        )
     )
     return SeaGrid(vessel, speed, fans, vessel.roll_law(speed))

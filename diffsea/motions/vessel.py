@@ -176,6 +176,10 @@ class Vessel(eqx.Module):
         """The viscous roll damping and the natural frequency that it is for, if it is known."""
         return None
 
+    def roll_pole(self, speed: Array) -> Array | None:
+        """ωn (1 + iζ) of the roll, without any foils or tank, if it is known."""
+        return None
+
     def linearised(self, speed: Array, amplitude: ArrayLike) -> "Vessel":
         """The vessel with its roll damping fixed at that of one amplitude (rad)."""
         return self

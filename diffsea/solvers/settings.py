@@ -34,7 +34,7 @@ class Solver(eqx.Module):
     section_frequencies: int = eqx.field(static=True, default=18)
     load_frequencies: int = eqx.field(static=True, default=24)
     frequencies: int = eqx.field(static=True, default=128)
-    directions: int = eqx.field(static=True, default=17)
+    directions: int = eqx.field(static=True, default=21)
 
     def __check_init__(self) -> None:
         check_choice("theory", self.theory, THEORIES)

@@ -60,19 +60,23 @@ class WaveSystem(eqx.Module):
             return jnp.clip(self.omega_range, low, high)
         return self.omega_range
 
+    @property
+    def reach(self) -> Array:
+        """Of a spread, to each side. cosⁿ is near a Gaussian of variance 1/n, so it narrows."""
+        assert self.spreading is not None
+        return ((2 / np.pi) ** 4 + (self.spreading / 25) ** 2) ** -0.25
+
     def directions(self, count: int) -> tuple[Array, Array]:
-        """Directions from the heading, and their fractions of the energy."""
+        """Even directions from the heading, and their fractions of the energy."""
         if self.spreading is None:
             return self.direction[None], jnp.ones(1)
-        # cosⁿ is near a Gaussian of variance 1/n, so narrow spreads get a narrower fan.
-        span = ((2 / np.pi) ** 4 + (self.spreading / 25) ** 2) ** -0.25
-        offsets = span * ((2 * np.arange(count) + 1) / count - 1)
+        offsets = self.reach * ((2 * np.arange(count) + 1) / count - 1)
         weights = jnp.cos(offsets) ** self.spreading
         return self.direction + offsets, weights / weights.sum()
 
     def variance(self, omega: Array, width: Array, band: Array, index: Array, count: int) -> Array:
-        """The variance of each component in the direction numbered `index`."""
-        return self.directions(count)[1][index] * self.spectrum.variance(omega, width, band)
+        """Of each component in the direction numbered `index`, before that one's weight."""
+        return self.spectrum.variance(omega, width, band)
 
 
 @exportable
