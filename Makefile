@@ -40,7 +40,7 @@ docs: $(VENV)/.developing
 	PATH="$(abspath $(BIN)):$$PATH" mkdocs build --quiet
 
 notebooks: $(VENV)/.developing
-	ls -r notebooks/$(NOTEBOOKS)*.ipynb | $(PLAINLY) PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
+	ls -r notebooks/$(or $(NOTEBOOKS),*)_*.ipynb | $(PLAINLY) PATH="$(abspath $(BIN)):$$PATH" xargs -P 2 -n 1 jupyter execute
 
 # A short run on the newest Python at hand, with the newest of everything that it can install.
 test-newest:
