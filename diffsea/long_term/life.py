@@ -1,6 +1,6 @@
 """A service life: a scatter diagram, with the time shared among loadings, speeds and headings."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -46,17 +46,6 @@ def _in_cells(criterion: Criterion, cells: Cells, hs: Array, ratios: Equivalent)
     return limits.in_every_cell(partial(_cell, criterion), cells, hs, ratios)
 
 
-def _once(function: Callable[[Criterion], Any]) -> Callable[[Criterion], Any]:
-    found: dict[int, Any] = {}
-
-    def remembered(criterion: Criterion) -> Any:
-        if id(criterion) not in found:
-            found[id(criterion)] = function(criterion)
-        return found[id(criterion)]
-
-    return remembered
-
-
 class Condition(NamedTuple):
     """At one speed and heading. Each array has a first axis for the side."""
 
@@ -68,20 +57,33 @@ class Condition(NamedTuple):
 def in_condition(
     cells: Cells,
     scatter: Scatter,
-    sides: Sequence[Mapping[str, Criterion]],
+    own: Mapping[str, Criterion],
+    mirrored: Mapping[str, Criterion],
     limited: Sequence[str],
     summed: Sequence[str],
 ) -> Condition:
-    """A criterion that the `sides` share is found once."""
+    """There is a second side if any criterion is `mirrored`. The rest are the same on both."""
+
+    def on_each_side(names: Sequence[str]) -> tuple[list[Criterion], np.ndarray]:
+        """The distinct criteria, and the place among them of each side's."""
+        others = [name for name in names if name in mirrored]
+        first = np.arange(len(names))
+        second = [len(names) + others.index(n) if n in others else i for i, n in enumerate(names)]
+        places = np.array([first, second] if mirrored else [first])
+        return [*(own[name] for name in names), *(mirrored[name] for name in others)], places
+
     heights, jumps, sums = None, None, {}
     if limited:
-        height = _once(lambda criterion: limits.heights_of(criterion, cells))
-        each = [batching.stack([height(side[name]) for name in limited]) for side in sides]
-        heights, jumps = batching.stack(each)
+        criteria, places = on_each_side(limited)
+        heights, jumps = batching.take(limits.heights_on(cells, criteria), places)
     if summed:
+        criteria, places = on_each_side(summed)
         seas = cells, scatter.hs, limits.damping_ratios(cells, scatter.hs)
-        values = _once(lambda criterion: _in_cells(unlimited(criterion), *seas))
-        sums = {name: batching.stack([values(side[name]) for side in sides]) for name in summed}
+        found = [_in_cells(unlimited(criterion), *seas) for criterion in criteria]
+        sums = {
+            n: batching.stack([found[i] for i in at])
+            for n, at in zip(summed, places.T, strict=True)
+        }
     return Condition(heights, jumps, sums)
 
 

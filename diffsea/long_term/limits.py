@@ -115,52 +115,58 @@ def excess(criterion: Criterion, log: Array) -> Array:
     return log_usage(log, criterion.limit, criterion.more_is_better)
 
 
-def _limiting_height(function: Callable[[Array], Array], counts_events: bool) -> Root:
-    """The Hs at which `function`, the logarithm of a criterion over its limit, passes zero.
+def _limiting_heights(function: Callable[[Array], Array], counts_events: np.ndarray) -> Root:
+    """The Hs at which each entry of `function`, ln of a criterion over its limit, passes zero.
 
     The search is in −1/Hs² for event rates and in ln Hs for amplitudes, where that logarithm is
     linear for a linear ship.
     """
 
     def height(u: Array) -> Array:
-        return (-u) ** -0.5 if counts_events else jnp.exp(u)
+        return jnp.where(
+            counts_events, jnp.where(counts_events, -u, 1.0) ** -0.5, jnp.exp(u * ~counts_events)
+        )
 
-    heights = np.array([_LEAST_TRIED, HIGHEST_HS, 5.0])
-    low, high, start = -(heights**-2) if counts_events else np.log(heights)
-    slope = 200.0 if counts_events else 1.0
+    heights = np.array([[_LEAST_TRIED], [HIGHEST_HS], [5.0]])
+    low, high, start = np.where(counts_events, -(heights**-2), np.log(heights))
+    slope = np.where(counts_events, 200.0, 1.0)
     u, residual = find_root(lambda u: function(height(u)), low, high, start=start, slope=slope)
     return Root(height(u), residual)
 
 
-def _for_period(criterion: Criterion, cells: Cells, spectrum: Array) -> Root:
+def _for_period(criteria: Sequence[Criterion], cells: Cells, spectrum: Array) -> Root:
     """The search is for the Hs that would roll the ship as far with its least damping.
 
     Both the damping and the true Hs follow from that with no search of their own.
     """
-    unit = cells.row(spectrum, 1.0)
+    grown = jax.vmap(cells.row(spectrum, 1.0).grown)
 
     def at(hs: Array) -> Array:
-        return excess(criterion, criterion.log_value(cells.motions(spectrum, *unit.grown(hs))))
+        seas = grown(hs)
+        each = (cells.motions(spectrum, *batching.take(seas, i)) for i in range(len(criteria)))
+        return jnp.stack([excess(c, c.log_value(m)) for c, m in zip(criteria, each, strict=True)])
 
-    hs, residual = _limiting_height(at, criterion.counts_events)
-    found = jnp.clip(unit.grown(hs)[0], LOWEST_HS, HIGHEST_HS)
+    hs, residual = _limiting_heights(at, np.array([c.counts_events for c in criteria]))
+    found = jnp.clip(grown(hs)[0], LOWEST_HS, HIGHEST_HS)
     found = jnp.where(hs < 0.999 * HIGHEST_HS, found, HIGHEST_HS)  # even if fins add to the roll
     found = jnp.where(hs > 1.001 * _LEAST_TRIED, found, LOWEST_HS)
     return Root(jnp.where(jnp.isnan(residual), jnp.nan, found), residual)
 
 
 @stages.stage("a criterion's limiting wave heights")
-def heights_of(criterion: Criterion, cells: Cells) -> tuple[Float[Array, " periods"], Array]:
-    hs, residual = chunked_map(partial(_for_period, criterion, cells), cells.spectra, chunk=20)
+def _heights(criteria: list[Criterion], cells: Cells) -> tuple[Array, Array]:
+    hs, residual = chunked_map(partial(_for_period, criteria, cells), cells.spectra, chunk=20)
     inside = (hs > 1.001 * LOWEST_HS) & (hs < 0.999 * HIGHEST_HS)
-    return hs, jnp.any(inside & (jnp.abs(residual) > 1e-3))
+    return hs.T, jnp.any(inside & (jnp.abs(residual) > 1e-3), axis=0)
 
 
 def heights_on(
     cells: Cells, criteria: Sequence[Criterion]
 ) -> tuple[Float[Array, "criteria periods"], Bool[Array, " criteria"]]:
     """The limiting Hs, and whether a criterion jumps past its limit, so that no height meets it."""
-    return batching.stack([heights_of(criterion, cells) for criterion in criteria])
+    # A stored stage takes one criterion. One whole program is far smaller with one search for all.
+    groups = [[criterion] for criterion in criteria] if stages.is_direct(cells) else [[*criteria]]
+    return batching.concatenate([_heights(group, cells) for group in groups])
 
 
 def limiting_heights(

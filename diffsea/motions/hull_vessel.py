@@ -2,13 +2,13 @@
 
 import dataclasses
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.extend.core import get_opaque_trace_state
 from jaxtyping import Array, ArrayLike, Complex, Float
 
 from diffsea.errors import Caution, InputError
@@ -28,6 +28,7 @@ from diffsea.motions.roll_damping import RollLaw
 from diffsea.motions.vessel import Components, Quadrature, Vessel, default_cut_off
 from diffsea.numerics import checks, ranges, stages
 from diffsea.numerics.batching import chunked_map
+from diffsea.numerics.memo import Memoised
 from diffsea.numerics.replace import copied
 from diffsea.waves.encounter import encounter_frequency, excites_roll
 
@@ -73,7 +74,7 @@ class _Rolling(NamedTuple):
     pole: Array  # the same, but that fittings make several
 
 
-class HullVessel(Vessel):
+class HullVessel(Vessel, Memoised):
     """A loaded hull with its flow solved. A solver subclasses it, and passes its own `Flow`."""
 
     has_hull: ClassVar[bool] = True
@@ -102,10 +103,10 @@ class HullVessel(Vessel):
     def _measured(self) -> Self:
         if not (stages.is_direct(self) and stages.is_ours(self)):
             return self
-        if "_padded" not in vars(self):  # outside the pytree, so that no changed copy inherits it
+        if "measured" not in self._memo:
             parts = self._measured_parts()
-            vars(self)["_padded"] = parts and copied(self, ship=parts[0], flow=parts[1])
-        return vars(self)["_padded"] or self
+            self._memo["measured"] = parts and copied(self, ship=parts[0], flow=parts[1])
+        return self._memo["measured"] or self
 
     @property
     def _stations(self) -> int:
@@ -240,7 +241,7 @@ class HullVessel(Vessel):
         )
 
     @stages.stage("the roll damping", light=True)
-    def _rolling(self, speed: Array) -> "_Rolling":
+    def _solve_roll(self, speed: Array) -> _Rolling:
         ship, source, zero = self.ship, self.ship.roll_damping, jnp.zeros(())
         held, body = self.natural_frequencies[1], self.body
         omega, waves = self.free_roll(speed)
@@ -264,6 +265,14 @@ class HullVessel(Vessel):
         if fittings := self.fittings:
             pole = Lateral.of(self.flow, body, self.inertia[2], fittings, speed, omega).poles()
         return _Rolling(law, omega if source else held, body, self.inertia[2], fittings, bare, pole)
+
+    def _rolling(self, speed: Array) -> _Rolling:
+        """Kept for the last speed, since XLA would not merge its loops if it were traced again."""
+        last_speed, trace, found = self._memo.get("rolling", (None, None, None))
+        if last_speed is not speed or trace != get_opaque_trace_state():
+            found = self._solve_roll(speed)
+            self._memo["rolling"] = speed, get_opaque_trace_state(), found
+        return found
 
     @stages.stage("the control loops", light=True)
     def loop_damping(self, speed: Array) -> Array:
@@ -327,11 +336,8 @@ class HullVessel(Vessel):
         # A grid that resolves the resonance at its sharpest resolves it in any sea.
         rolling = self._rolling(speed)
         dynamics = Dynamics(self.flow, rolling.body, rolling.mass, self.g, rolling.fittings)
-        solve = partial(
-            dynamics.components, band, speed, rolling.pole, count=self.quadrature.frequencies
-        )
-        together = self.solves_each_speed or not stages.is_ours(self)
-        found = solve(headings) if together else stages.in_blocks(solve, headings, 1, axis=-2)
+        count = self.quadrature.frequencies
+        found = dynamics.components(band, speed, rolling.pole, headings, count=count)
         return found if self._depends_on_sea else copied(found, roll=None)
 
     def _on_foils(

@@ -10,7 +10,9 @@ from diffsea.numerics.checks import array_module
 
 
 def take(tree: Any, index: Any, axis: int = 0) -> Any:
-    return jax.tree.map(lambda a: (xp := array_module(a)).take(xp.asarray(a), index, axis), tree)
+    """For an index that is known, in bounds and perhaps an array."""
+    place = (*[slice(None)] * axis, index)
+    return jax.tree.map(lambda a: array_module(a).asarray(a)[place], tree)
 
 
 def stack(trees: Sequence[Any]) -> Any:

@@ -32,7 +32,7 @@ class Geometry(Memoised):
     @property
     def _distinct(self) -> Bool[Array, " stations"]:
         """False for a station that only pads the arrays."""
-        return jnp.ones(self.x.shape, bool)
+        return jnp.diff(self.x, prepend=-jnp.inf) > 0
 
     def _with_heights(self, z: Array) -> Self:
         return copied(self, z=z)
@@ -97,10 +97,6 @@ class Padded(Profiled):
     """A hull in arrays of a standard size. See `padding`."""
 
     source: tuple[Int[np.ndarray, " stations"], Int[np.ndarray, " points"]]
-
-    @property
-    def _distinct(self) -> Bool[Array, " stations"]:
-        return jnp.diff(self.source[0], prepend=-1) > 0
 
 
 def padded(hull: Geometry) -> Geometry:

@@ -40,14 +40,13 @@ def service_life(
 
     A condition has axes of loading, speed, heading and side.
     """
-    scatter, own = cast(Scatter, grid.scatter), grid.criteria
-    sides = [own, own | grid.mirrored] if grid.mirrored else [own]
+    scatter, sides = cast(Scatter, grid.scatter), (grid.criteria, grid.mirrored)
 
     def loading(vessel: Vessel) -> tuple[life.Condition, Findings]:
         def condition(speed: Array, heading: Array) -> tuple[life.Condition, Findings]:
             cells = limits.solve_cells(vessel, scatter, speed, heading)
             findings = limits.diagnose_scatter(cells, scatter) if bounded else {}
-            return life.in_condition(cells, scatter, sides, bounded, summed), findings
+            return life.in_condition(cells, scatter, *sides, bounded, summed), findings
 
         # The diagram's seas take about as much room again as the solution that they share.
         return grid.over_conditions(condition, 2 * component_count(scatter, vessel.quadrature))
