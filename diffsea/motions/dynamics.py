@@ -13,7 +13,6 @@ from diffsea.motions.roll_damping import Fins, RollCompliance
 from diffsea.motions.vessel import Components
 from diffsea.numerics import safe, stages
 from diffsea.numerics.batching import chunked_map
-from diffsea.numerics.in_turn import in_turn
 from diffsea.numerics.trig import direction_cosines
 from diffsea.waves.encounter import encounter_frequency
 
@@ -88,7 +87,6 @@ class Dynamics(eqx.Module):
         return raos, roll
 
     @stages.stage("the motions in waves")
-    @in_turn
     def components(
         self, band: Array, speed: Array, pole: Array, headings: Array, *, count: int
     ) -> Components:

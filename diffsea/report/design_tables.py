@@ -65,9 +65,9 @@ def _by_panels(result: DesignResult) -> list[str]:
 
     rows = zip(found.speeds, found.change, found.change_without_panels, strict=True)
     changes = [
-        f"at {number(speed / KNOT)} kn by {signed(usual)}, or {signed(whole)} with the stern's "
-        f"waves in full ({signed(plain)} without panels)"
-        for speed, (usual, whole), plain in rows
+        f"at {number(speed / KNOT)} kn by {signed(min(change))} to {signed(max(change))} "
+        f"({signed(plain)} without panels)"
+        for speed, change, plain in rows
     ]
     doubt = f"They cannot resolve under {UNRESOLVED:.1%}."
     return [f"By panels the calm-water resistance changes {'; and '.join(changes)}. {doubt}"]

@@ -21,7 +21,7 @@ from diffsea import (
 from diffsea.io.seas.hindcasts import Reading
 from diffsea.io.seas.scatter import load_climate
 from diffsea.long_term import limits
-from diffsea.report import tables
+from diffsea.study.analyses.evaluation import CriterionValue
 
 SMALL = dict(
     hs=[1.0, 3.0, 5.0, 7.0],
@@ -197,7 +197,8 @@ def test_a_short_interval_misses_its_limit_and_safe_speeds_have_ranges(tmp_path)
     gap = dict(kind="most_probable_interval", x=143.6, limit=60.0)
     settings = cargo(criteria=dict(gap=gap), operation=dict(speed=6.0, heading_deg=180))
     (row,) = run_json("evaluate", write(tmp_path, settings))["results"]
-    assert row["value"] < 60 and tables.misses(row) and not tables.misses(row | {"limit": 1.0})
+    assert row["value"] < 60 and CriterionValue(**row).misses
+    assert not CriterionValue(**row | {"limit": 1.0}).misses
 
     scatter = dict(hs=[2.0, 6.0], period=[10.0], weights=[[7], [3]], **LONG_CRESTED)
     settings = cargo(scatter=scatter, operation=dict(speed=[0.0, 6.0, 12.0], heading_deg=150))

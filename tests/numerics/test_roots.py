@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from diffsea.long_term.limits import _limiting_height
+from diffsea.long_term.limits import _limiting_heights
 from diffsea.numerics.roots import find_root, find_root_pair
 
 
@@ -62,5 +62,7 @@ def test_a_limiting_height_meets_its_limit_where_the_logarithm_is_far_from_strai
         """As the largest slam pressure grows: ρk m₂ ln(1 + N), with N from Rice's formula."""
         return 9 * hs**2 * jnp.log1p(1500 * jnp.exp(-250 / hs**2)) + 1e-300
 
-    height, residual = _limiting_height(lambda hs: jnp.log(pressure(hs) / limit), False)
+    (height,), (residual,) = _limiting_heights(
+        lambda hs: jnp.log(pressure(hs) / limit), np.array([False])
+    )
     assert pressure(height) == pytest.approx(limit, rel=1e-9) and abs(residual) < 1e-6

@@ -16,7 +16,6 @@ from diffsea.hull.geometry.sections import panel_nodes
 from diffsea.hull.loading.ship import Ship
 from diffsea.numerics import batching, sharding, stages
 from diffsea.numerics.batching import chunked_map
-from diffsea.numerics.in_turn import in_turn
 from diffsea.numerics.replace import copied
 from diffsea.numerics.spline import apply_weights, spline_weights
 from diffsea.numerics.trig import cos_sin
@@ -86,7 +85,6 @@ def _panels(ship: Ship, *, count: int, frequencies: int) -> tuple[Panels, Array,
 
 
 @stages.stage("the flow round the sections")
-@in_turn
 def _flows(k: Array, panels: Panels) -> SectionFlow:
     solve, room = partial(solve_section, k=k), _PAIRS // (k.size * panels.y.shape[1] ** 2)
     if room >= len(panels.y):

@@ -154,16 +154,15 @@ def _front(problem: DesignProblem, optima: list[Optimum]) -> Front:
 
 
 def _compile_ahead(
-    problem: DesignProblem, parent: Grid, keys: DesignKeys, in_service: bool
+    optimiser: Optimiser, problem: DesignProblem, inputs: Inputs, refine: bool
 ) -> None:
-    """Start to compile what will judge the result, so that it is ready when the search ends."""
-    inputs = parent.inputs
-    if keys.refine:
+    """The search's program, and then what will judge its result, which compiles beside it."""
+    with stages.compiling_ahead():
+        optimiser.model.jacobian(optimiser.space.first)
+    if refine:
         solved(confirmation.finer(inputs), partial(quantities.measure, names=problem.names))
     if inputs.raos is None:
         solved(side_effects.by_strips(inputs), side_effects.audit_of)
-    if in_service:
-        solved(inputs, *operability.programs(inputs))
 
 
 def optimise_study(
@@ -177,9 +176,8 @@ def optimise_study(
     before, problem = evaluation.evaluate(parent), DesignProblem(parent, keys)
     in_service = bool({"operability", *speeds.IN_SERVICE} & set(problem.names))
     optimiser = _optimiser(problem, variables, keys, callback=callback, resume=resume, **method)
-    with stages.compiling_ahead():
-        optimiser.model.jacobian(optimiser.space.first)
-    _compile_ahead(problem, parent, keys, in_service)
+    _compile_ahead(optimiser, problem, inputs, keys.refine)
+    service = operability.operability(parent) if in_service else None
     optima = [optimiser.run()[0]] if problem.second is None else optimiser.front(keys.points)
     optimum, objective = optima[0], problem.objective
     _warn_if_unconverged(optimum, keys, bool(optimiser.fidelity))
@@ -189,10 +187,8 @@ def optimise_study(
     after = evaluation.evaluate(new)
     found = _audit(problem, [parent, new], [before, after])
     found |= _confirmations(problem, keys, [inputs, end.inputs], optimum, after)
-    if in_service:
-        found["operability"] = dict(
-            before=operability.operability(parent), after=operability.operability(new)
-        )
+    if service:
+        found["operability"] = dict(before=service, after=operability.operability(new))
     result = DesignResult(
         feasible=optimum.feasible,
         converged=optimum.converged,
