@@ -57,9 +57,10 @@ def working_day(name):
     criteria = dict(crate=dict(kind="sliding", at=[15.0, 6.0, 11.0], mu=0.3))
     if second:
         criteria["propeller"] = dict(kind="propeller_emergence", x=5.0, z=6.0, limit=120.0)
+    deck = dict(depth=15.4) if second else {}  # its offsets stop below the deck
     fullness = {f"hull.fullness_{end}": [-1.0, 1.0] for end in ("fore", "aft")}
     return dict(
-        hull=dict(file=str(Path(public, file).resolve()), length_pp=length),
+        hull=dict(file=str(Path(public, file).resolve()), length_pp=length) | deck,
         loading=dict(displacement_t=24600 if second else 8600, kg=kg, roll_damping=keels),
         operation=dict(
             speed_knots=[10, 14, 18] if second else [10, 18],

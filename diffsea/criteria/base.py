@@ -17,7 +17,7 @@ from diffsea.errors import check_choice, setting, warn
 from diffsea.hull.loading.ship import Ship
 from diffsea.motions.motions import Motions
 from diffsea.motions.vessel import Vessel
-from diffsea.numerics import checks, ranges, safe, stages
+from diffsea.numerics import checks, ranges, safe, sharding, stages
 from diffsea.numerics.replace import copied
 from diffsea.process.gaussian import Process
 from diffsea.simulation.counting import Detector
@@ -111,7 +111,7 @@ class Criterion(eqx.Module):
         if "kind" in vars(cls):
             KINDS[cls.kind] = cls
         for name in {"value", "log_value"} & set(vars(cls)):
-            setattr(cls, name, _with_cautions(vars(cls)[name]))
+            setattr(cls, name, _with_cautions(sharding.auto_axes(vars(cls)[name])))
 
     def __check_init__(self) -> None:
         if self.limit is not None:

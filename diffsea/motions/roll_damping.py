@@ -13,7 +13,7 @@ from diffsea.errors import Caution
 from diffsea.hull.fittings.damping import DecayDamping
 from diffsea.motions import ikeda
 from diffsea.motions.fittings import gaussian_share
-from diffsea.numerics import safe
+from diffsea.numerics import safe, sharding
 from diffsea.numerics.roots import find_root
 
 RAO_AMPLITUDE_DEG = 10.0
@@ -131,7 +131,8 @@ class Rolling(NamedTuple):
                 demand = safe.divide(fins.demand @ (self.angle * weights), self.variance @ weights)
                 return gaussian_share(size**2 * demand)
 
-            shares = jax.lax.fori_loop(0, 6, again, jnp.ones(len(fins.demand), size.dtype))
+            whole = sharding.varying(jnp.ones(len(fins.demand), size.dtype), lambda: (size, self))
+            shares = jax.lax.fori_loop(0, 6, again, whole)
         return Equivalent(ratio, shares), safe.sqrt(self.variance @ left(shares))
 
     def equivalent(self) -> Equivalent:

@@ -17,10 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def real(value: Any) -> Array:
     """`value` as an array of JAX's current float type. Concrete values stay concrete."""
     dtype = jnp.result_type(float)
-    with jax.ensure_compile_time_eval():
-        if is_concrete(value):
-            return jax.device_put(np.array(value, dtype))  # asarray would compile for each shape
+    if not is_concrete(value):
         return jnp.asarray(value, dtype)
+    with jax.ensure_compile_time_eval():
+        return jax.device_put(np.array(value, dtype))  # asarray would compile for each shape
 
 
 def takes_lists(function: Function) -> Function:

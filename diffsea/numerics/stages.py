@@ -19,7 +19,7 @@ from jax.extend.core import get_opaque_trace_state
 
 from diffsea import traces
 from diffsea.errors import counted, setting, status
-from diffsea.numerics import batching
+from diffsea.numerics import batching, sharding
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -116,7 +116,8 @@ def abandon() -> None:
 
 def _jitted(function: Callable[..., Any]) -> Callable[..., Any]:
     named = inspect.signature(function).parameters.values()
-    return jax.jit(function, static_argnames=[p.name for p in named if p.kind is p.KEYWORD_ONLY])
+    static = [p.name for p in named if p.kind is p.KEYWORD_ONLY]
+    return sharding.auto_axes(jax.jit(function, static_argnames=static))
 
 
 def _of_leaves(function: Callable[..., Any], tree: Any, *leaves: Any) -> Any:

@@ -148,11 +148,7 @@ def _vessels(inputs: Inputs, ships: list[Ship]) -> list[Vessel]:
     return _each_of(lambda ship: as_vessel(ship, inputs.solver), ships)
 
 
-def solved(inputs: Inputs, *ahead: Callable[[Grid], Any], ships: list[Ship] | None = None) -> Grid:
-    """The grid of these inputs, perhaps with other `ships`.
-
-    Called directly, it starts to compile what the functions `ahead` will need.
-    """
+def _unsolved(inputs: Inputs, ships: list[Ship] | None = None) -> tuple[Grid, list[Ship]]:
     # The study gave the warnings of its parts as it was read.
     with without_warnings():
         ships = ships or ([] if inputs.raos else list(inputs.ships().values()))
@@ -169,12 +165,24 @@ def solved(inputs: Inputs, *ahead: Callable[[Grid], Any], ships: list[Ship] | No
             inputs.scatter() if inputs.keys.scatter else None,
             checks.real(0.0) if shape is None else lattice.waviness(inputs.parent_hull(), shape),
         )
+    return grid, ships
+
+
+def compile_ahead(inputs: Inputs, *functions: Callable[[Grid], Any]) -> None:
+    """Start to compile the stages that these functions of the inputs' grid will run."""
+    if functions and stages.is_direct(inputs) and _shares_stages(inputs):
+        grid, ships = _unsolved(inputs)
+        with stages.on_host(), stages.compiling_ahead():
+            blank = copied(grid, vessels=_vessels(inputs, ships))
+            for function in functions:
+                function(blank)
+
+
+def solved(inputs: Inputs, *ahead: Callable[[Grid], Any], ships: list[Ship] | None = None) -> Grid:
+    """The grid of these inputs, perhaps with other `ships`. The functions `ahead` will use it."""
+    compile_ahead(inputs, *ahead)
+    grid, ships = _unsolved(inputs, ships)
     with stages.on_host():
-        if ahead and stages.is_direct(inputs) and _shares_stages(inputs):
-            with stages.compiling_ahead():
-                blank = copied(grid, vessels=_vessels(inputs, ships))
-                for function in ahead:
-                    function(blank)
         return copied(grid, vessels=_vessels(inputs, ships))
 
 

@@ -94,7 +94,8 @@ class DesignProblem(eqx.Module):
     limits: tuple[str, ...] = eqx.field(static=True)
     names: tuple[str, ...] = eqx.field(static=True)  # of all that must be measured
 
-    def __init__(self, grid: Grid, keys: DesignKeys) -> None:
+    def __init__(self, grid: Grid, keys: DesignKeys, *, blank: bool = False) -> None:
+        """A `blank` one takes every quantity of the parent as 1. It has the true one's program."""
         inputs, afloat = grid.inputs, quantities.measure(grid, names=()).particulars
         self.inputs, self.form = inputs.pruned(keys.variables), FormRules(inputs, keys)
         on_request = quantities.on_request(inputs)
@@ -119,14 +120,15 @@ class DesignProblem(eqx.Module):
         if "weather_factor" in asked - set(grid.criteria) and grid.powering.frontal_area is None:
             raise InputError(NO_WINDAGE)
 
-        found, start, self.panels = quantities.measure(grid, names=self.names), {}, None
+        start, self.panels = dict[str, Any](), None
         if by_panels and panel_resistance.NAME in asked:
             with located(f"design.constraints.{panel_resistance.NAME}"):
                 checks.positive(speed=inputs.top_speed)
             self.panels = PanelResistance.of(inputs)
             warn_of_range(inputs.ship(), self.panels.parent.speeds)
             start[panel_resistance.NAME] = self.panels.parent.total[0]
-        start |= {name: found.value(name) for name in asked - set(start)}
+        found = None if blank else quantities.measure(grid, names=self.names)
+        start |= {name: found.value(name) if found else np.ones(()) for name in asked - set(start)}
         xp = checks.array_module(start)
         self.start = {name: xp.log(xp.maximum(start[name], 1e-200)) for name in aims}
         self.ranges = {}

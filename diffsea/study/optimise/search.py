@@ -20,7 +20,7 @@ from diffsea.solvers.settings import THEORIES
 from diffsea.study import quantities
 from diffsea.study.analyses import evaluation, operability, speeds, stability
 from diffsea.study.analyses.evaluation import Evaluation
-from diffsea.study.grid import Grid, solved
+from diffsea.study.grid import Grid, compile_ahead, solved
 from diffsea.study.inputs import Inputs
 from diffsea.study.optimise import confirmation, power, side_effects, verdict
 from diffsea.study.optimise.method import chosen_method
@@ -153,16 +153,25 @@ def _front(problem: DesignProblem, optima: list[Optimum]) -> Front:
     )
 
 
-def _compile_ahead(
-    optimiser: Optimiser, problem: DesignProblem, inputs: Inputs, refine: bool
-) -> None:
-    """The search's program, and then what will judge its result, which compiles beside it."""
+def _in_service(problem: DesignProblem) -> bool:
+    return bool({"operability", *speeds.IN_SERVICE} & set(problem.names))
+
+
+def _compile_ahead(parent: Grid, keys: DesignKeys, variables: dict[str, Variable]) -> None:
+    """The search's program takes longest, so it starts first. The stages compile beside it."""
+    inputs, problem = parent.inputs, DesignProblem(parent, keys, blank=True)
+    optimiser, measure = (
+        _optimiser(problem, variables, keys),
+        partial(quantities.measure, names=problem.names),
+    )
     with stages.compiling_ahead():
         optimiser.model.jacobian(optimiser.space.first)
-    if refine:
-        solved(confirmation.finer(inputs), partial(quantities.measure, names=problem.names))
+    service = operability.programs(inputs) if _in_service(problem) else []
+    compile_ahead(inputs, *evaluation.programs(inputs), measure, *service)
     if inputs.raos is None:
-        solved(side_effects.by_strips(inputs), side_effects.audit_of)
+        compile_ahead(side_effects.by_strips(inputs), side_effects.audit_of)
+    if keys.refine:
+        compile_ahead(confirmation.finer(inputs), measure)
 
 
 def optimise_study(
@@ -172,12 +181,12 @@ def optimise_study(
     keys, inputs = study._design, study.inputs
     variables, method = design_variables(inputs, keys), chosen_method(keys)
     _check(inputs, keys)
-    parent = solved(inputs, *evaluation.programs(inputs))
+    parent = solved(inputs, evaluation.assess)
+    evaluation.assessed(parent)  # what it refuses should not wait for the compiler
+    _compile_ahead(parent, keys, variables)
     before, problem = evaluation.evaluate(parent), DesignProblem(parent, keys)
-    in_service = bool({"operability", *speeds.IN_SERVICE} & set(problem.names))
     optimiser = _optimiser(problem, variables, keys, callback=callback, resume=resume, **method)
-    _compile_ahead(optimiser, problem, inputs, keys.refine)
-    service = operability.operability(parent) if in_service else None
+    service = operability.operability(parent) if _in_service(problem) else None
     optima = [optimiser.run()[0]] if problem.second is None else optimiser.front(keys.points)
     optimum, objective = optima[0], problem.objective
     _warn_if_unconverged(optimum, keys, bool(optimiser.fidelity))
