@@ -78,6 +78,10 @@ def to_device(tree: Any) -> Any:
     return tree if _ON_HOST.get() or not is_direct(tree) else jax.device_put(tree)
 
 
+def _zeros(types: Any) -> Any:
+    return jax.tree.map(lambda each: np.zeros(each.shape, each.dtype), types)
+
+
 class _Program:
     """A stage for one structure of arguments. It compiles while the caller goes on."""
 
@@ -94,7 +98,7 @@ class _Program:
 
     def __call__(self, arrays: list) -> Any:
         if _AHEAD.get():
-            results = [np.zeros(result.shape, result.dtype) for result in self.exported.out_avals]
+            results = _zeros(list(self.exported.out_avals))
         else:
             if not self.compiling.done():
                 left = sum(not program.compiling.done() for program in LOADED.values())
@@ -144,7 +148,10 @@ def stage(purpose: str, *, light: bool = False) -> Callable[[Function], Function
             key = name, tree, types, tuple(static.items()), tuple(map(jax_setting, _SETTINGS))
             if key not in LOADED:
                 if not _is_ours(tree):
-                    return jitted(*arguments, **static)
+                    run = partial(jitted, **static)
+                    return (
+                        _zeros(jax.eval_shape(run, *arguments)) if _AHEAD.get() else run(*arguments)
+                    )
                 flat = partial(_of_leaves, partial(function, **static), tree)
                 in_use = jax.dtypes.canonicalize_dtype
                 given = [jax.ShapeDtypeStruct(shape, in_use(dtype)) for shape, dtype in types]

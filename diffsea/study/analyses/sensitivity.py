@@ -1,6 +1,7 @@
 """Derivatives of a study's criteria with respect to its numbers and its hull's surface."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import equinox as eqx
@@ -212,15 +213,17 @@ def sensitivity(
         )
     if samples == 1:
         raise InputError("one sample has no spread. Give 2 or more.")
+    varied = tuple(dict.fromkeys([*paths, *std]))
+    differentiated = partial(log_gradients, inputs.pruned(varied), paths=varied)
+    with stages.compiling_ahead():
+        differentiated()
     evaluated = evaluation.evaluate(solved(inputs, *evaluation.programs(inputs)))
     indices = {case: index for index, case in listed_cases(inputs)}
     listed = sorted(
         evaluated.listed(inputs), key=lambda row: [*inputs.keys.criteria].index(row.criterion)
     )
     places = [(indices[Case(**_case(row))], row) for row in listed]
-    varied = tuple(dict.fromkeys([*paths, *std]))
-    with stages.on_host():
-        gradients = jax.device_get(log_gradients(inputs.pruned(varied), paths=varied))
+    gradients = jax.device_get(differentiated())
     results, ship = list(_derivatives(inputs, paths, places, gradients)), evaluated.hydrostatics
     ranking = list(_ranking(results))
     steps = [_step(inputs, row, ship.get("beam")) for row in ranking]
