@@ -94,7 +94,7 @@ class Reader:
             self._scatter(keys.scatter)
         if spans_the_compass(keys.operation.heading_deg) and keys.operation.heading_weights is None:
             keys.operation.heading_weights = "uniform"
-        if keys.hull and keys.hull.design_draft is None:
+        if keys.hull and keys.hull.design_draft is None and keys.loading and keys.loading.mass:
             keys.hull.design_draft = _parent_draft(self._inputs())
         if keys.resistance and (measured := keys.resistance.taken("measured")):
             keys.resistance.calibration = _calibration(self._inputs(), **measured)
