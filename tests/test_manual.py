@@ -62,9 +62,9 @@ CLAIMS = dict(
     design=lambda best, volumes, **_: best.converged and volumes.shape == (3,),
     extending=lambda BowRise, **_: KINDS["bow_rise"] is BowRise,
     powering=lambda calm, added, kept, waves, **_: min(calm, added, kept, waves) > 0,
-    python=lambda wider, loaded, slopes, by_height, outcome, **_: (
+    python=lambda wider, loaded, gradient, by_height, outcome, **_: (
         wider.draft < loaded.draft
-        and slopes["loading.draft"] < 0
+        and gradient["loading.draft"] < 0
         and (np.diff(by_height) > 0).all()
         and outcome.result["feasible"]
     ),

@@ -11,10 +11,10 @@ from jaxtyping import Array, ArrayLike
 from diffsea.criteria.base import Criterion, Number, Numbers, keyword
 from diffsea.errors import InputError
 from diffsea.motions.motions import Motions
-from diffsea.numerics import checks
+from diffsea.numerics import checks, safe, sharding
 from diffsea.numerics.replace import copied
 
-_EVEN = 17
+_EVEN, _BLOCK = 17, 8  # stations
 _SHARPNESS = 200.0  # so that stations within about half a percent of the worst share its place
 
 
@@ -43,32 +43,49 @@ class AtStation(Criterion):
     def _at(self, x: ArrayLike) -> Self:
         return copied(self, x=x, along=None)
 
-    def _scan(self, motions: Motions) -> tuple[Array, Array, Array]:
-        """The stations, the logarithm at each, and whether it counts.
+    def _stations(self, motions: Motions) -> tuple[Array, Array]:
+        """Even ones, and then the hull's own, where the keel and the deck have corners.
 
-        They are evenly spaced ones and the hull's own, where the keel and the deck have corners.
+        Each has a weight. One of the hull's that lies beyond an end adds its weight to that end's.
         """
         motions.vessel.check_position(ends := checks.real(self.along))
-        stations = ends[0] + np.linspace(0, 1, _EVEN) * (ends[1] - ends[0])
-        counts = jnp.ones(_EVEN, bool)
-        if motions.vessel.has_hull:
-            hull = motions.vessel.outline()
-            stations = jnp.concatenate([stations, jnp.clip(hull.x, ends[0], ends[1])])
-            counts = jnp.concatenate([counts, hull._distinct])
-        return stations, jax.vmap(lambda x: self._at(x)._log_at(motions))(stations), counts
+        even = ends[0] + np.linspace(0, 1, _EVEN) * (ends[1] - ends[0])
+        if not motions.vessel.has_hull:
+            return even, jnp.ones(_EVEN)
+        hull = motions.vessel.outline()
+        aft, fore = hull._distinct & (hull.x <= ends[0]), hull._distinct & (hull.x >= ends[1])
+        inside = hull._distinct & ~aft & ~fore
+        order = jnp.argsort(~inside)
+        weights = jnp.r_[1.0 + aft.sum(), np.ones(_EVEN - 2), 1 + fore.sum(), inside[order]]
+        return jnp.concatenate([even, jnp.clip(hull.x[order], *ends)]), weights
+
+    def _scan(self, motions: Motions) -> tuple[Array, Array, Array]:
+        """The stations, the logarithm at each, and their weights."""
+        given = self._stations(motions)
+        stations, weights = (jnp.pad(a, (0, -a.size % _BLOCK), "edge") for a in given)
+        weights *= np.arange(weights.size) < given[1].size
+        logs_at = jax.vmap(lambda x: self._at(x)._log_at(motions))
+
+        def block(pair: tuple[Array, Array]) -> Array:
+            # A range holds few of the hull's stations, so most blocks are skipped.
+            skipped = sharding.varying(0 * pair[0], lambda: logs_at(pair[0]))
+            return jax.lax.cond(pair[1][0] > 0, logs_at, lambda _: skipped, pair[0])
+
+        logs = jax.lax.map(block, (stations.reshape(-1, _BLOCK), weights.reshape(-1, _BLOCK)))
+        return stations, logs.ravel(), weights
 
     def log_value(self, motions: Motions) -> Array:
         if self.along is None:
             return self._log_at(motions)
-        _, logs, counts = self._scan(motions)
-        return jax.nn.softmax(_SHARPNESS * logs, where=counts) @ logs
+        _, logs, weights = self._scan(motions)
+        return jax.nn.softmax(_SHARPNESS * logs + safe.log(weights), where=weights > 0) @ logs
 
     def worst_station(self, motions: Motions) -> Array:
         """The x (m) within `along` at which the criterion is worst, or else its own `x`."""
         if self.along is None:
             return checks.real(self.x)
-        stations, logs, _ = self._scan(motions)
-        return stations[jnp.argmax(logs)]
+        stations, logs, weights = self._scan(motions)
+        return stations[jnp.argmax(jnp.where(weights > 0, logs, -jnp.inf))]
 
     def _at_worst(self, motions: Motions) -> Self:
         return self if self.along is None else self._at(self.worst_station(motions))

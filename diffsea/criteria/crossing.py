@@ -163,9 +163,8 @@ class DeckWetness(Crossing):
             return vessel.check_deck("Deck wetness") - vessel.freeboard(self.x)
         return vessel.waterline(self.x) - self.z
 
-    def passage(self, motions: Motions) -> Passage:
-        if self.y is not None:
-            return super().passage(motions)
+    def _edges(self, motions: Motions) -> tuple[Array, Array, Array]:
+        """The deck's half-breadth, and `log_value` at its port and its starboard edge."""
         # Waves from ahead or astern meet both edges as they do the centre line.
         edge = jnp.where(excites_roll(motions.heading), motions.vessel.deck_half_breadth(self.x), 0)
         depth = self.depth(motions)
@@ -174,8 +173,20 @@ class DeckWetness(Crossing):
             return self._log_of(Passage(motions.relative_motion(self.x, y), depth, 0.0))
 
         port, starboard = jax.vmap(log_at)(edge * np.array([1, -1]))
+        return edge, port, starboard
+
+    def _log_at(self, motions: Motions) -> Array:
+        if self.y is not None:
+            return super()._log_at(motions)
+        _, port, starboard = self._edges(motions)
+        return jnp.where(port > starboard, port, starboard)
+
+    def passage(self, motions: Motions) -> Passage:
+        if self.y is not None:
+            return super().passage(motions)
+        edge, port, starboard = self._edges(motions)
         worse = jnp.where(port > starboard, edge, -edge)
-        return Passage(motions.relative_motion(self.x, worse), depth, 0.0)
+        return Passage(motions.relative_motion(self.x, worse), self.depth(motions), 0.0)
 
     def cautions(self, motions: Motions) -> dict[str, Array]:
         wet = "the deck is at or below the still water; give its height as z"

@@ -114,14 +114,15 @@ def count_events(
     samples = sample_count(duration, step)
     source = simulator(process, checks.real(step), seed)
 
-    def advance(state: tuple[Array, Tally], index: Array) -> tuple[tuple[Array, Tally], None]:
+    def advance(state: tuple[Array, Array, Tally], _: None) -> tuple[tuple, None]:
+        index, before, tally = state
         block, sample = source.block(index), index * BLOCK + np.arange(BLOCK)
-        flags = flag_block(detect, state[0], block, source.step) & (sample > 0)
-        return (block, state[1].add(flags, sample < samples)), None
+        flags = flag_block(detect, before, block, source.step) & (sample > 0)
+        return (index + 1, block, tally.add(flags, sample < samples)), None
 
     # The history before t = 0 is taken as still at its first value.
     start = jnp.broadcast_to(source.block(0)[:, :1], (process.channels, BLOCK))
-    (_, tally), _ = sharding.scan(advance, (start, Tally()), jnp.arange(-(-samples // BLOCK)))
+    (*_, tally), _ = sharding.scan(advance, (0, start, Tally()), length=-(-samples // BLOCK))
     return tally.count(samples * step)
 
 

@@ -99,7 +99,9 @@ def test_bad_input_is_refused():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("hs", [0.2, 5.0, 12.0])
-def test_the_fixed_point_equals_plain_iteration_with_linear_ships(hs):
+def test_the_fixed_point_equals_plain_iteration_with_linear_ships(hs, monkeypatch):
+    # The directions crowd by the damping, and both ships must meet the same waves.
+    monkeypatch.setattr(StripModel, "roll_pole", lambda self, speed: None)
     vessel = model(Ikeda(**KEELS), roll_damping_ratio=0.002)
     (law, natural), ratio = vessel.roll_law(jnp.array(5.0)), 0.05
     r = np.linspace(0, 9, 2001)

@@ -77,7 +77,7 @@ class PanelResistance(eqx.Module):
         return cls(calm, wave_making(nodes, calm.froudes, checks.real(STERNS)))
 
     def near(self, inputs: Inputs) -> "PanelResistance":
-        """A cheap one, which has the panels' values and slopes at this design."""
+        """A cheap one, which has the panels' values and gradients at this design."""
         nodes, calm = measured(inputs)
         return copied(self, tangent=tangent_at(nodes, calm.froudes, checks.real(STERNS)))
 

@@ -121,6 +121,8 @@ def test_optimise_saves_the_parents_surfaces_in_both_axes(tmp_path, monkeypatch)
         hull=dict(file=str(parent), length_pp=80.0, units="mm", x_origin="midship"),
         loading=dict(draft=6.0, kg=4.0, roll_damping_ratio=0.1),
         operation=dict(speed=0, heading_deg=180),
+        sea=dict(spectrum="jonswap", hs=2.0, tp=9.0),
+        criteria=dict(slams=dict(kind="slamming", x=70.0)),
         design=dict(minimise="gm", variables={"hull.beam_scale": [0.9, 1.1]}),
     )
     diffsea.commands.optimise(diffsea.Study.from_dict(tables), out=(out := tmp_path / "out"))
