@@ -22,6 +22,7 @@ def place_directions(
     system: WaveSystem, count: int, heading: Array, tuning: Array
 ) -> tuple[Array, Array]:
     """Headings and their shares of the energy. `tuning` is 4 U / g times the roll's pole."""
+    assert system.spreading is not None
     focus = tuning / (1 + jnp.sqrt(1 - tuning**2))  # exp(±iμ), within the unit circle
     foci = (np.exp(-_WIDTHS) * jnp.repeat(jnp.stack([focus, focus.conj()]), 2))[:, None]
     middle, reach = heading + system.direction, system.reach
