@@ -45,7 +45,7 @@ def design(**changes):
 
 
 @pytest.mark.slow
-def test_a_designs_slopes_agree_with_differences(tmp_path):
+def test_a_designs_gradients_agree_with_differences(tmp_path):
     problem, variables = diffsea.read_study(write(tmp_path, design())).problem()
     search = Optimiser(problem, variables)
     first, names = search.space.first, dict(search.model.layout[1])
