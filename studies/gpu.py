@@ -27,7 +27,8 @@ import diffsea
 from diffsea.criteria.base import KINDS
 from diffsea.errors import without_warnings
 
-CONDITIONS = [(6.0, 2.4), (0.0, np.pi / 2), (8.0, np.pi), (10.0, 0.5)]  # speed and heading
+# Speed and heading. SNNM has a corner at 90°, where rounding would choose the gradient's side.
+CONDITIONS = [(6.0, 2.4), (0.0, 1.5), (8.0, np.pi), (10.0, 0.5)]
 # Of a criterion's logarithm, and of its gradient over that gradient's length
 ALLOWED = dict(float64=(1e-8, 1e-6), float32=(5e-3, 5e-2))
 # A CPU only gives the reference, so it is compiled as quickly as can be.

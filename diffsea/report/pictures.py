@@ -1,6 +1,7 @@
 """Labelled results as the report's pictures, each with the caption that explains it."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -180,7 +181,8 @@ def _polars(groups: dict[str, list[Any]], key: str, **options: Any) -> Figure | 
         own: dict[str, Any] = dict(label=shown.unit, limit=limit and limit / shown.size)
         own |= dict(more_is_better=getattr(rows[0], "more_is_better", False)) | options
         plots.speed_polar(speeds, np.radians(headings), grid, ax=ax, **own)
-        ax.set_title(style.plain(name, 36), fontsize="medium", fontweight="bold")
+        lines = textwrap.wrap(name, 36, max_lines=3, placeholder="…")
+        ax.set_title("\n".join(map(style.plain, lines)), fontsize="medium", fontweight="bold")
     return figure
 
 
