@@ -61,9 +61,9 @@ class AtStation(Criterion):
 
     def _scan(self, motions: Motions) -> tuple[Array, Array, Array]:
         """The stations, the logarithm at each, and their weights."""
-        given = self._stations(motions)
-        stations, weights = (jnp.pad(a, (0, -a.size % _BLOCK), "edge") for a in given)
-        weights *= np.arange(weights.size) < given[1].size
+        stations, weights = self._stations(motions)
+        spare = 0, -stations.size % _BLOCK
+        stations, weights = jnp.pad(stations, spare, "edge"), jnp.pad(weights, spare)
         logs_at = jax.vmap(lambda x: self._at(x)._log_at(motions))
 
         def block(pair: tuple[Array, Array]) -> Array:
